@@ -1,0 +1,123 @@
+"""Sparse answers: (question, worker, answer) triples."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crowdrank.engine.arrays import Bools, Ints
+from crowdrank.engine.errors import InputError, check_count
+
+SKIP = -1
+"""The answer of a worker who passed on a question. It costs nothing and says nothing."""
+
+
+def whole_numbers(name: str, values: ArrayLike, low: int, high: int, expected: str) -> Ints:
+    """`values` as a flat integer array within `low` to `high`, or an error naming the culprit."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} must be a flat sequence") from None
+    if array.ndim != 1:
+        raise InputError(f"{name} must be a flat sequence")
+    if array.dtype.kind in "biuf":
+        good = (array >= low) & (array <= high)
+        if array.dtype.kind == "f":
+            good &= array == np.floor(array)
+    else:
+        array = np.asarray(values, dtype=object)
+        good = np.array([isinstance(v, int | np.integer) and low <= v <= high for v in array], bool)
+    if not good.all():
+        at = int(np.argmin(good))
+        raise InputError(f"{name}[{at}] is {array[at : at + 1].tolist()[0]!r}: expected {expected}")
+    return array.astype(np.int8 if high <= 1 else np.int32, copy=False)
+
+
+def answer_values(values: ArrayLike) -> Ints:
+    return whole_numbers("answers", values, SKIP, 1, "1, 0 or SKIP")
+
+
+@dataclass(frozen=True, eq=False)
+class Answers:
+    """Everything that workers have said, at most one entry per worker and question.
+
+    Questions `0 .. items - 1` are the items. Question `items + c` is the calibration question
+    whose known answer is `calibration[c]`. Workers are numbered from 0. `Answers.of` checks its
+    input; the constructor trusts it.
+    """
+
+    items: int
+    workers: int
+    calibration: Ints
+    question: Ints
+    worker: Ints
+    answer: Ints
+
+    @classmethod
+    def of(
+        cls,
+        items: int,
+        question: ArrayLike = (),
+        worker: ArrayLike = (),
+        answer: ArrayLike = (),
+        *,
+        calibration: ArrayLike = (),
+        workers: int | None = None,
+    ) -> "Answers":
+        check_count("items", items, 1)
+        known = whole_numbers("calibration", calibration, 0, 1, "1 or 0")
+        last = items + len(known) - 1
+        asked = whole_numbers("question", question, 0, last, f"a number from 0 to {last}")
+        top = np.iinfo(np.int32).max - 1 if workers is None else workers - 1
+        who = whole_numbers("worker", worker, 0, top, f"a number from 0 to {top}")
+        said = answer_values(answer)
+        if not len(asked) == len(who) == len(said):
+            raise InputError(
+                f"question, worker and answer differ in length: "
+                f"{len(asked)}, {len(who)} and {len(said)}"
+            )
+        count = int(who.max(initial=-1)) + 1 if workers is None else workers
+        return cls(int(items), count, known, asked.astype(np.int32), who.astype(np.int32), said)
+
+    @cached_property
+    def given(self) -> Bools:
+        """Which entries are a yes or a no."""
+        return self.answer != SKIP
+
+    @cached_property
+    def on_item(self) -> Bools:
+        """Which entries are a yes or a no to an item."""
+        return self.given & (self.question < self.items)
+
+    @cached_property
+    def on_calibration(self) -> Bools:
+        """Which entries are a yes or a no to a calibration question."""
+        return self.given & (self.question >= self.items)
+
+    @cached_property
+    def spent(self) -> int:
+        return int(np.count_nonzero(self.given))
+
+    @cached_property
+    def count(self) -> Ints:
+        """Answers per item."""
+        return np.bincount(self.question[self.on_item], minlength=self.items)
+
+    @cached_property
+    def yes(self) -> Ints:
+        """Yes answers per item."""
+        return np.bincount(self.question[self.answer == 1], minlength=self.items)[: self.items]
+
+    @cached_property
+    def skips(self) -> Ints:
+        """Skips per item."""
+        return np.bincount(self.question[~self.given], minlength=self.items)[: self.items]
+
+    @cached_property
+    def checks(self) -> Ints:
+        """Calibration answers, counted by `[worker, known answer, answer given]`."""
+        rows = self.on_calibration
+        known = self.calibration[self.question[rows] - self.items].astype(np.int64)
+        cell = self.worker[rows].astype(np.int64) * 4 + known * 2 + self.answer[rows]
+        return np.bincount(cell, minlength=4 * self.workers).reshape(self.workers, 2, 2)

@@ -1,0 +1,1 @@
+"""Benchmarks: the measured figures that the docs quote."""
