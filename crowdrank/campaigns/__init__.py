@@ -1,0 +1,1 @@
+"""Campaigns: the models, and the services that change them."""

@@ -1,0 +1,21 @@
+"""The stored state. Only the services of this package write to it."""
+
+from crowdrank.campaigns.models.campaign import Campaign
+from crowdrank.campaigns.models.question import Question
+from crowdrank.campaigns.models.response import Assignment, Response
+from crowdrank.campaigns.models.round import Demand, Ranking, Round
+from crowdrank.campaigns.models.token import ApiToken, WorkerToken
+from crowdrank.campaigns.models.worker import Worker
+
+__all__ = [
+    "ApiToken",
+    "Assignment",
+    "Campaign",
+    "Demand",
+    "Question",
+    "Ranking",
+    "Response",
+    "Round",
+    "Worker",
+    "WorkerToken",
+]

@@ -1,0 +1,56 @@
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from crowdrank.campaigns.models.campaign import Campaign
+from crowdrank.campaigns.models.question import Question
+from crowdrank.campaigns.models.worker import Worker
+
+
+class Assignment(models.Model):
+    """A question leased to a worker. The response replaces it, so the table stays small."""
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="assignments")
+    worker = models.ForeignKey(Worker, models.CASCADE, related_name="assignments")
+    question = models.ForeignKey(Question, models.CASCADE, related_name="+", db_index=False)
+    leased_at = models.DateTimeField()
+    expires_at = models.DateTimeField()
+    # False once its share of the budget and the demand is given back. It can still be answered.
+    live = models.BooleanField(default=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="assignment_unique", fields=["question", "worker"])
+        ]
+
+    def __str__(self) -> str:
+        return f"Assignment {self.pk}"
+
+
+class Response(models.Model):
+    """A stored yes, no or skip. It never changes."""
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="responses", db_index=False)
+    # Its place in the campaign's order of arrival, from 0. A round sees the first so many.
+    number = models.PositiveIntegerField()
+    worker = models.ForeignKey(Worker, models.CASCADE, related_name="responses", db_index=False)
+    question = models.ForeignKey(Question, models.CASCADE, related_name="responses", db_index=False)
+    answer = models.BooleanField(null=True)  # Null is a skip.
+    imported = models.BooleanField(default=False)  # Collected elsewhere: not from the budget.
+    assignment = models.BigIntegerField(null=True, blank=True)  # Recognises a repeated send.
+    seconds = models.FloatField(null=True, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="response_unique", fields=["question", "worker"]),
+            models.UniqueConstraint(name="response_number_unique", fields=["campaign", "number"]),
+            models.CheckConstraint(
+                name="response_imported_unassigned",
+                condition=Q(imported=False) | Q(assignment=None),
+            ),
+        ]
+        indexes = [models.Index(name="response_by_worker", fields=["worker", "assignment"])]
+
+    def __str__(self) -> str:
+        return f"Response {self.number}"

@@ -1,0 +1,89 @@
+from django.db import models
+from django.db.models import Q
+
+from crowdrank.campaigns.models.campaign import Campaign
+from crowdrank.campaigns.models.question import Question
+
+
+class Round(models.Model):
+    """A plan, the result it was made from, and all that is needed to compute both again.
+
+    A round whose planning has only failed so far has a `failure` and no `plan`. The last round of
+    a finished campaign holds the plan that says stop.
+    """
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="rounds", db_index=False)
+    number = models.PositiveIntegerField()  # From 1.
+    opened_at = models.DateTimeField(null=True)
+    seconds = models.FloatField(default=0.0)  # Taken to estimate and plan.
+    failure = models.TextField(blank=True)  # The latest, kept after a retry succeeds.
+
+    design = models.JSONField(default=dict)  # The engine's `Design`: goal, seed and the rest.
+    responses_seen = models.PositiveIntegerField(default=0)
+    item_count = models.PositiveIntegerField(default=0)
+    calibration_count = models.PositiveIntegerField(default=0)
+    worker_count = models.PositiveIntegerField(default=0)
+    left_out = models.JSONField(default=list)  # Workers' indices.
+    spent = models.PositiveIntegerField(default=0)
+
+    in_play = models.PositiveIntegerField(default=0)
+    wanted = models.PositiveIntegerField(default=0)
+    stop = models.CharField(max_length=16, blank=True)
+    plan = models.BinaryField(null=True)
+    result = models.BinaryField(null=True)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(name="round_number_unique", fields=["campaign", "number"])
+        ]
+
+    def __str__(self) -> str:
+        return f"Round {self.number}"
+
+
+class Ranking(models.Model):
+    """A campaign's current result: the latest round's, or one computed since."""
+
+    campaign = models.OneToOneField(
+        Campaign, models.CASCADE, primary_key=True, related_name="ranking"
+    )
+    result = models.BinaryField()
+    computed_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Ranking of campaign {self.pk}"
+
+
+class Demand(models.Model):
+    """What the current round still wants of one item. Each round replaces these rows.
+
+    The foreign keys are not enforced: checking them would double the time for which a new round
+    holds the campaign's lock.
+    """
+
+    question = models.OneToOneField(
+        Question, models.CASCADE, primary_key=True, related_name="+", db_constraint=False
+    )
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="+", db_constraint=False)
+    unmet = models.IntegerField()  # Wanted, less leased and answered. Spare work takes it below 0.
+    skips_left = models.IntegerField()
+    shuffle = models.BigIntegerField()  # Breaks ties in `unmet`, afresh after each lease.
+    spare_turn = models.IntegerField(null=True)  # Lowest first; null if the item is not spare.
+
+    class Meta:
+        indexes = [
+            models.Index(
+                name="demand_unmet",
+                fields=["campaign", "-unmet", "shuffle"],
+                condition=Q(unmet__gt=0),
+            ),
+            models.Index(
+                name="demand_spare",
+                fields=["campaign", "spare_turn"],
+                condition=Q(spare_turn__isnull=False),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Demand for question {self.pk}"

@@ -1,0 +1,1 @@
+"""The admin site, where owners run campaigns."""

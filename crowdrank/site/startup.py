@@ -1,0 +1,34 @@
+"""Bringing Django up from outside: commands, servers and Celery."""
+
+import fcntl
+import os
+
+from crowdrank.engine.errors import InputError
+
+SETTINGS = "crowdrank.site.settings"
+
+
+def run_command(arguments: list[str]) -> None:
+    """Run one of Django's management commands; `arguments[0]` is the program's name."""
+    from django.core.management import execute_from_command_line
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = SETTINGS
+    execute_from_command_line(arguments)
+
+
+def prepare() -> None:
+    """Set Django up and bring the database's tables up to date."""
+    import django
+    from django.conf import settings
+    from django.core.management import call_command
+    from django.db import DatabaseError
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = SETTINGS
+    django.setup()
+    # `serve` and `adduser` are often started together, on a database that is still empty.
+    with open(settings.CROWDRANK_HOME / "migrate.lock", "w") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        try:
+            call_command("migrate", interactive=False, verbosity=0)
+        except DatabaseError as error:
+            raise InputError(f"cannot use the database: {str(error).strip()}") from error

@@ -1,0 +1,15 @@
+"""The WSGI application. Each process that loads it also runs the sweep, in a thread."""
+
+import os
+
+from django.core.wsgi import get_wsgi_application
+
+from crowdrank.site.startup import SETTINGS
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", SETTINGS)
+
+application = get_wsgi_application()
+
+from crowdrank.campaigns import background  # noqa: E402  (needs the apps loaded)
+
+background.start()
