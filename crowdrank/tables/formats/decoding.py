@@ -1,0 +1,131 @@
+"""Which encoding a text file has."""
+
+import codecs
+import io
+import re
+from typing import TextIO
+
+from crowdrank.engine.errors import InputError
+from crowdrank.tables.limits import MB
+from crowdrank.tables.summary import Notes, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "gb18030", "cp949", "cp950", "mac_roman"),
+)
+_LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøœùúûüß"
+_PUNCTUATION = (
+    "\u2018\u2019\u201c\u201d\u201e\u2013\u2014\u2026\u2022\xa0«»¡¿€°±²©®™§·ºª\xb4\xb5\xd7"
+)
+_NOT_WESTERN = re.compile(
+    f"[^\0-\x7f{_LETTERS}{_LETTERS.upper()}{_PUNCTUATION}£¥½]"
+    f"|[{_LETTERS}{_LETTERS.upper()}]{{3}}|[^\0-\x7f]{{4}}"
+    f"|[a-z][{_LETTERS[:-1].upper()}¡¿£¥½±]|[£¥][^\\d\\s]"
+)
+_SEPARATORS = re.compile(rb'[,;\t\r\n"]')
+
+
+def open_text(data: bytes, encoding: str | None, notes: Notes) -> TextIO:
+    """`data` as text in which every kind of line end is a line feed."""
+    return io.TextIOWrapper(io.BytesIO(data), _encoding(data, encoding, notes), newline=None)
+
+
+def _encoding(data: bytes, given: str | None, notes: Notes) -> str:
+    declared = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if declared is None:
+        declared = _known(given) if given else _unmarked_utf16(data)
+    name = declared or "utf-8"
+    bad = _first_bad_byte(data, name)
+    if bad is None:
+        return name
+    if declared is None:
+        if re.search(rb"[\0-\x08]", data[:4096]):
+            raise InputError("the file is not text: give CSV, TSV, xlsx, JSON or JSON Lines")
+        name = _code_page(data, notes) or name
+        if (bad := _first_bad_byte(data, name)) is None:
+            return name
+    line = len(re.findall(r"\r\n?|\n", data[:bad].decode(name, "replace"))) + 1
+    raise InputError(
+        f"line {line} has a byte (0x{data[bad]:02X}) that is not {name.removesuffix('-sig')}, so "
+        "the file mixes encodings or has another: save it as UTF-8, or name one with --encoding"
+    )
+
+
+def _known(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding {quoted(name)} is unknown: try utf-8 or cp1252") from None
+    return name
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:512]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) // 8, 8 * min(even, odd)):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _first_bad_byte(data: bytes, encoding: str) -> int | None:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for start in range(0, len(data), MB):
+        end = min(start + MB, len(data))
+        try:
+            decoder.decode(data[start:end], final=end == len(data))
+        except UnicodeDecodeError as error:
+            return end - len(error.object) + error.start
+        except UnicodeError:
+            return start
+    return None
+
+
+def _code_page(data: bytes, notes: Notes) -> str | None:
+    """The legacy code page of `data`, or None if it is UTF-8 with stray bytes in it."""
+    cells = _foreign_cells(data)
+    if sum(_first_bad_byte(cell, "utf-8") is None for cell in cells) * 4 >= len(cells):
+        return None
+    sample = b" ".join(cells)
+    if _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
+        name = _detect(sample, cells[0])
+    else:
+        name = "cp1252"
+    notes.say(
+        f"The file is not UTF-8 and was read as {name}, which gives "
+        f"{quoted(cells[0].decode(name, 'replace'))}. If that is wrong, set --encoding."
+    )
+    return name
+
+
+def _foreign_cells(data: bytes) -> list[bytes]:
+    """Distinct cells with bytes outside ASCII, from the first part of the file that has any."""
+    first = re.search(rb"[\x80-\xff]", data)
+    start = max(0, first.start() - 200) if first else 0
+    pieces = _SEPARATORS.split(data[start : start + 4 * MB])
+    if start + 4 * MB < len(data) and len(pieces) > 2:
+        pieces.pop()
+    return [cell for cell in dict.fromkeys(pieces) if not cell.isascii()][:500]
+
+
+def _detect(sample: bytes, example: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # Short samples are repeated, because the detector gives them no language at all.
+    padded = b" ".join([sample] * (1 + 200 // len(sample)))
+    matches = list(from_bytes(padded, cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False))
+    enough = sum(byte > 0x7F for byte in sample) >= 24
+    if matches and (enough or len(matches) == 1):
+        return matches[0].encoding
+    names = [match.encoding for match in matches] or ["cp1252", "cp1251", "gb18030"]
+    readings = "; ".join(f"{n} gives {quoted(example.decode(n, 'replace'))}" for n in names[:6])
+    raise InputError(
+        f"the file is not UTF-8 and its code page cannot be told ({readings}): "
+        "name it with --encoding, or save the file as UTF-8"
+    )

@@ -1,0 +1,114 @@
+"""JSON and JSON Lines. Numbers stay text, so that the id `1e3` is not 1000."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any, TextIO
+
+from crowdrank.engine.errors import InputError
+from crowdrank.tables import limits
+from crowdrank.tables.cells import as_text
+
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+
+
+def read(text: TextIO, size: int) -> Iterator[Any]:
+    """The records of a JSON list, of an object around one list, or of JSON Lines."""
+    if _is_lines(text):
+        for number, line in enumerate(text, 1):
+            if line.strip():
+                yield _parse(line.rstrip(), number)
+        return
+    if size > limits.JSON_BYTES:
+        raise limits.exceeded("the JSON", limits.JSON_BYTES, "bytes", "use JSON Lines or CSV")
+    document = _parse(text.read(), 1)
+    if isinstance(document, dict):
+        lists = [v for v in document.values() if isinstance(v, list) and v]
+        wraps = len(lists) == 1 and isinstance(lists[0][0], dict) and "data" not in document
+        if len(lists) == len(document) > 1 and len(set(map(len, lists))) == 1:
+            document = [dict(zip(document, row, strict=True)) for row in zip(*lists, strict=True)]
+        elif wraps or (len(lists) == 1 and lists[0] is document.get("data")):
+            document = lists[0]
+        else:
+            document = [document]
+    yield from document
+
+
+def as_rows(records: Iterable[Any]) -> tuple[list[str], list[list[str]]]:
+    """Column names, which are empty unless the records are objects, and a row for each record.
+
+    The fields of a nested object become columns with dotted names.
+    """
+    columns: dict[str, int] = {}
+    rows: list[list[str]] = []
+    texts: dict[str, str] = {}
+    for number, record in enumerate(records, 1):
+        if isinstance(record, dict):
+            cells = [""] * len(columns)
+            for name, value in _flat(record, number, "", 1):
+                if (column := columns.setdefault(name, len(columns))) == len(cells):
+                    cells.append("")
+                cells[column] = texts.setdefault(value, value)
+        else:
+            values = record if isinstance(record, list) else [record]
+            cells = [_cell(value, number, 2) for value in values]
+        rows.append(cells)
+        if number > limits.ROWS:
+            raise limits.exceeded("the file", limits.ROWS, "rows")
+        if number * len(columns) > limits.CELLS:
+            raise limits.exceeded("the JSON table", limits.CELLS, "cells", "use a long table")
+    return list(columns), rows
+
+
+def check_nesting(value: object, number: int, depth: int = 1) -> None:
+    if isinstance(value, dict | list):
+        if depth > limits.NESTING:
+            raise _too_deep(f"record {number}")
+        for inner in value.values() if isinstance(value, dict) else value:
+            check_nesting(inner, number, depth + 1)
+
+
+def _too_deep(what: str) -> InputError:
+    return limits.exceeded(what, limits.NESTING, "levels of nesting")
+
+
+def _is_lines(text: TextIO) -> bool:
+    filled = (line for line in iter(lambda: text.readline(limits.LINE), "") if line.strip())
+    first, second = next(filled, ""), next(filled, "")
+    text.seek(0)
+    if not second:
+        return False
+    try:
+        _DECODER.decode(first)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _parse(text: str, line: int) -> Any:
+    try:
+        return _DECODER.decode(text)
+    except json.JSONDecodeError as error:
+        where = f"line {line + error.lineno - 1}, column {error.colno}"
+        raise InputError(f"{where}: not valid JSON ({error.msg})") from None
+    except RecursionError:
+        raise _too_deep("the JSON") from None
+
+
+def _flat(record: dict[str, Any], number: int, stem: str, depth: int) -> Iterator[tuple[str, str]]:
+    if depth > limits.NESTING:
+        raise _too_deep(f"record {number}")
+    for name, value in record.items():
+        if isinstance(value, dict):
+            yield from _flat(value, number, f"{stem}{name}.", depth + 1)
+        else:
+            yield stem + name, _cell(value, number, depth + 1)
+
+
+def _cell(value: object, number: int, depth: int) -> str:
+    if isinstance(value, dict | list):
+        check_nesting(value, number, depth)
+        value = json.dumps(value, ensure_ascii=False)
+    text = as_text(value)
+    if len(text) > limits.CELL:
+        raise limits.exceeded(f"a value in record {number}", limits.CELL, "characters")
+    return text

@@ -1,0 +1,66 @@
+"""A file of known answers: an item and its answer in each row."""
+
+from collections.abc import Mapping
+
+from crowdrank.engine.answers import SKIP
+from crowdrank.engine.errors import InputError
+from crowdrank.tables import names
+from crowdrank.tables.cells import as_text, identity, tidy
+from crowdrank.tables.formats.unpacking import Source
+from crowdrank.tables.opening import grids, open_file
+from crowdrank.tables.options import ReadOptions
+from crowdrank.tables.summary import Notes, quoted
+from crowdrank.tables.table import Header, find_table
+from crowdrank.tables.values import Scale, plain_meaning, spelling
+
+Known = Source | Mapping[object, object]
+"""A file of known answers, or known answers by item."""
+
+_VALUE: names.Role = (*names.KNOWN, *names.ANSWER)
+
+
+def read_known(known: Known, options: ReadOptions, scale: Scale) -> dict[str, int]:
+    """1 or 0 by the `identity` of each item. A blank answer is not known."""
+    found: dict[str, int] = {}
+    try:
+        for place, item, cell in _pairs(known, options):
+            value = known_value(spelling(cell), place, scale)
+            if value != SKIP and found.setdefault(identity(tidy(item)), value) != value:
+                raise InputError(f"{place}: {quoted(item)} is given both yes and no")
+    except InputError as error:
+        raise InputError(f"known answers: {error}") from error
+    return found
+
+
+def known_value(value: str, place: str, scale: Scale) -> int:
+    """A known answer is a usual word for yes or no, or a value that the user gave a meaning."""
+    meaning = None if scale.names(value) else plain_meaning(value)
+    if meaning is None:
+        meaning = scale.meaning(value)
+    if meaning is None:
+        raise InputError(f"{place}: the known answer {quoted(value)} is neither yes nor no")
+    return meaning
+
+
+def _pairs(known: Known, options: ReadOptions) -> list[tuple[str, str, str]]:
+    if isinstance(known, Mapping):
+        return [(f"item {k!r}", as_text(k), as_text(value)) for k, value in known.items()]
+
+    def is_header(header: Header) -> bool:
+        return names.fits(header, names.ITEM, None) and names.fits(header, _VALUE, None)
+
+    notes = Notes()
+    opened = open_file(known, ReadOptions(encoding=options.encoding), notes)
+    table = find_table(grids(opened), is_header, notes)
+    header = table.header
+    filled = [at for at, name in enumerate(header.names) if name]
+    item, value = names.columns_for(header, names.ITEM), names.columns_for(header, _VALUE)
+    if len(filled) == 2 and plain_meaning(header.names[filled[1]]) is None:
+        value = value or [at for at in filled if at not in item][-1:]
+        item = item or [at for at in filled if at not in value]
+    if len(item) != 1 or len(value) != 1:
+        raise InputError(f"the header must name the columns item and answer, but has {header}")
+    return [
+        (header.place(number, value[0]), cells[item[0]], cells[value[0]])
+        for number, cells in table.rows
+    ]

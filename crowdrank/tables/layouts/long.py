@@ -1,0 +1,96 @@
+"""One answer per row: item, worker, answer. Several exports are this under other names."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+
+from crowdrank.engine.errors import InputError
+from crowdrank.tables import names
+from crowdrank.tables.cells import tidy
+from crowdrank.tables.entries import Entries
+from crowdrank.tables.options import ReadOptions
+from crowdrank.tables.summary import listed, quoted
+from crowdrank.tables.table import Header, Row, Table
+from crowdrank.tables.values import MISSING, plain_meaning, spelling
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Where a row keeps its parts. Several `item` columns make one id between them."""
+
+    item: Sequence[int]
+    worker: int
+    answer: int
+    known: int | None = None
+    text: int | None = None
+
+
+def recognises(header: Header, options: ReadOptions) -> bool:
+    return all(names.fits(header, role, given) for _, role, given in _roles(options))
+
+
+def read(table: Table, options: ReadOptions) -> Entries:
+    header = table.header
+    found = []
+    for noun, role, given in _roles(options):
+        column = names.column_for(header, role, given, f"--{noun}-column")
+        if column is None:
+            raise InputError(
+                f"no {noun} column among {header}: name it with --{noun}-column, "
+                "or add a header such as item,worker,answer"
+            )
+        found.append(column)
+    if len(set(found)) < len(found):
+        raise InputError("the item, the worker and the answer must be three different columns")
+    item, worker, answer = found
+    columns = Columns([item], worker, answer, header.find("known_answer"), text(header, options))
+    rows: Iterable[Row] = table.rows
+    if (excluded := header.find("excluded")) is not None and columns.known is not None:
+        rows = without(table, excluded, lambda cell: plain_meaning(cell) == 1, "marked excluded")
+    return collect("long table", table, columns, rows)
+
+
+def text(header: Header, options: ReadOptions) -> int | None:
+    return header.named(options.text_column, "--text-column") if options.text_column else None
+
+
+def without(table: Table, column: int, bad: Callable[[str], bool], reason: str) -> Iterable[Row]:
+    """The rows of `table` but for those with a `bad` cell in `column`, which are counted."""
+    for row in table.rows:
+        if bad(row[1][column]):
+            table.notes.leave_out(row[0], reason)
+        else:
+            yield row
+
+
+def collect(layout: str, table: Table, columns: Columns, rows: Iterable[Row]) -> Entries:
+    header = table.header
+    entries = Entries(layout, header.place)
+    first, answer = columns.item[0], columns.answer
+    pick = itemgetter(*columns.item)
+    joined = len(columns.item) > 1
+    for number, cells in rows:
+        key = " | ".join(map(tidy, pick(cells))) if joined else cells[first]
+        item = entries.number(entries.items, key, number, first)
+        worker = entries.number(entries.workers, cells[columns.worker], number, columns.worker)
+        entries.add(item, worker, cells[answer], number, answer)
+        known = "" if columns.known is None else cells[columns.known]
+        if columns.known is not None and known and spelling(known) not in MISSING:
+            entries.know(item, known, number, columns.known)
+        if columns.text is not None and item not in entries.texts:
+            entries.texts[item] = tidy(cells[columns.text])
+    used = [header.names[column] for column in (*columns.item, columns.worker, answer)]
+    if [name.casefold() for name in used] != ["item", "worker", "answer"]:
+        table.notes.say(
+            f"Items are from {listed(used[:-2])}, workers from {quoted(used[-2])} "
+            f"and answers from {quoted(used[-1])}."
+        )
+    return entries
+
+
+def _roles(options: ReadOptions) -> tuple[tuple[str, names.Role, str | None], ...]:
+    return (
+        ("item", names.ITEM, options.item_column),
+        ("worker", names.WORKER, options.worker_column),
+        ("answer", names.ANSWER, options.answer_column),
+    )

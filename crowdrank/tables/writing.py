@@ -1,0 +1,170 @@
+"""Tables written a piece at a time, in forms that a spreadsheet opens safely."""
+
+import csv
+import io
+import json
+import os
+import secrets
+import tempfile
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+from crowdrank.engine.errors import InputError, check_choice
+from crowdrank.tables.cells import guard
+
+Value = str | int | float | None
+
+MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "tsv": "text/tab-separated-values; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+    "jsonl": "application/jsonl",
+}
+FORMATS = tuple(MEDIA_TYPES)
+
+_BATCH = 2_000
+_EXCEL_ROWS = 1_048_576
+_EXCEL_CELL = 32_767
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table to write. `rows` is read once, and may be larger than memory."""
+
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Value]]
+
+
+def encode(sheet: Sheet, format: str = "csv", *, for_excel: bool = True) -> Iterator[bytes]:
+    """The file, in pieces. A workbook is built, on disk, before this returns.
+
+    CSV and TSV have a byte-order mark and CRLF line ends unless `for_excel` is false.
+    """
+    check_choice("format", format, FORMATS)
+    if format == "xlsx":
+        return _pieces(_workbook(sheet))
+    if format in ("json", "jsonl"):
+        return _json(sheet, lines=format == "jsonl")
+    return _delimited(sheet, "," if format == "csv" else "\t", for_excel)
+
+
+def format_of(path: Path) -> str:
+    """The format that a file's name asks for, before any `.gz`."""
+    format = path.name.lower().removesuffix(".gz").rpartition(".")[2]
+    if format not in FORMATS:
+        raise InputError(f"{path}: end the name in {', '.join('.' + name for name in FORMATS)}")
+    return format
+
+
+def save(sheet: Sheet, path: Path) -> None:
+    """Write `sheet` in the format of `path`'s name, gzipped if that ends in `.gz`."""
+    pieces = encode(sheet, format_of(path))
+    with replacing(path) as file:
+        file.writelines(_gzipped(pieces) if path.suffix.lower() == ".gz" else pieces)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is written in full."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        if target.exists() and not target.is_file():
+            with open(path, "wb") as file:
+                yield file
+            return
+        try:
+            with open(draft, "xb") as file:
+                if target.exists():
+                    draft.chmod(target.stat().st_mode)
+                yield file
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _batches(sheet: Sheet) -> Iterator[list[Sequence[Value]]]:
+    rows = iter(sheet.rows)
+    return iter(lambda: list(islice(rows, _BATCH)), [])
+
+
+def _delimited(sheet: Sheet, separator: str, for_excel: bool) -> Iterator[bytes]:
+    def lines(rows: Iterable[Sequence[Value]]) -> bytes:
+        text = io.StringIO()
+        csv.writer(text, delimiter=separator).writerows(
+            [guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+        )
+        return (text.getvalue() if for_excel else text.getvalue().replace("\r\n", "\n")).encode()
+
+    yield ("\ufeff".encode() if for_excel else b"") + lines([sheet.columns])
+    yield from map(lines, _batches(sheet))
+
+
+def _json(sheet: Sheet, lines: bool) -> Iterator[bytes]:
+    dump = json.JSONEncoder(ensure_ascii=False).encode
+    before, between, end = ("", "\n", "") if lines else ("[\n", ",\n", "[]\n")
+    for batch in _batches(sheet):
+        records = (dump(dict(zip(sheet.columns, row, strict=True))) for row in batch)
+        yield (before + between.join(records)).encode()
+        before, end = between, "\n" if lines else "\n]\n"
+    yield end.encode()
+
+
+def _workbook(sheet: Sheet) -> IO[bytes]:
+    import xlsxwriter
+
+    file = tempfile.TemporaryFile()  # noqa: SIM115 - closed by the reader of its pieces
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            settings = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
+            with xlsxwriter.Workbook(file, settings) as book:
+                _fill(book, sheet)
+    except BaseException:
+        file.close()
+        raise
+    file.seek(0)
+    return file
+
+
+def _fill(book: Any, sheet: Sheet) -> None:
+    page = book.add_worksheet()
+    page.freeze_panes(1, 0)
+    page.set_column(0, len(sheet.columns) - 1, 16)
+    bold = book.add_format({"bold": True})
+    for at, name in enumerate(sheet.columns):
+        page.write_string(0, at, name, bold)
+    for number, row in enumerate(sheet.rows, 1):
+        if number >= _EXCEL_ROWS:
+            raise InputError(f"Excel holds {_EXCEL_ROWS:,} rows and this has more: export CSV")
+        for at, cell in enumerate(row):
+            if isinstance(cell, int | float):
+                page.write_number(number, at, cell)
+            elif cell and len(cell) > _EXCEL_CELL:
+                raise InputError(
+                    f"row {number + 1}, column {sheet.columns[at]!r}: Excel holds "
+                    f"{_EXCEL_CELL:,} characters in a cell and this has more: export CSV"
+                )
+            elif cell and cell.startswith("<r>") and cell.endswith("</r>"):
+                # XlsxWriter would write such a string as markup, unescaped.
+                page.write_rich_string(number, at, cell[0], cell[1], cell[2:])
+            elif cell:
+                page.write_string(number, at, cell)
+
+
+def _pieces(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        yield from iter(lambda: file.read(1 << 16), b"")
+
+
+def _gzipped(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    packer = zlib.compressobj(wbits=31)
+    yield from map(packer.compress, pieces)
+    yield packer.flush()
