@@ -34,9 +34,13 @@ class Plan:
     stage: int
     """How many times halving or thresholding has cut the field."""
     in_play: Bools
+    """Items that are not decided for good. Under `adaptive`, those that the round asks about."""
     accepted: Bools
+    """Items that thresholding has selected for good."""
     target: Ints
     """Answers per item, in all, at which the stage is done."""
+    share: int
+    """Answers per item that the stage adds."""
 
     def to_bytes(self) -> bytes:
         return pack({**vars(self), "visit": self.visit.to_bytes()})

@@ -1,10 +1,16 @@
 """What to offer one worker next. A table lookup, cheap enough for a worker's request."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from enum import IntEnum
 
 from crowdrank.engine.arrays import Ints
 from crowdrank.engine.packing import pack, unpack
+
+WORK, CHECK, END = range(3)
+
+ANY = 2**31 - 1
+"""An offer of as many items as there are."""
 
 
 class Standing(IntEnum):
@@ -46,10 +52,40 @@ class Offer:
 
 @dataclass(frozen=True, eq=False)
 class VisitRule:
+    """When to put calibration questions to a worker, and when to end their visit."""
+
+    opening: int
+    """Calibration questions that everyone starts with."""
+    min_visit: int
+    lengths: Ints
+    """Numbers of items answered after which a worker's record is looked at again."""
     moves: Ints
+    """WORK, CHECK or END by `[look, yes asked, yes right, no asked, no right]`; may be empty."""
 
     def offer(self, record: Record) -> Offer:
-        return Offer(items=1000)
+        asked = record.yes_asked + record.no_asked
+        owed = self.min_visit - asked - record.items
+        ending = Offer(items=owed) if owed > 0 else Offer(over=True)
+        if record.standing == Standing.UNINFORMATIVE:
+            return ending
+        if record.standing == Standing.TRUSTED:
+            return Offer(items=ANY)
+        left = record.yes_left + record.no_left
+        if asked < self.opening and left:
+            return _checks(record, self.opening - asked, 0 if self.moves.size else ANY)
+        _, yes_most, _, no_most, _ = self.moves.shape
+        if not self.moves.size or record.yes_asked >= yes_most or record.no_asked >= no_most:
+            return Offer(items=ANY)
+        moves = self.moves[:, record.yes_asked, record.yes_right, record.no_asked, record.no_right]
+        look = bisect_right(self.lengths, record.items)
+        if moves[look] == END:
+            return ending
+        if moves[look] == CHECK and left:
+            return _checks(record, 1, 0)
+        for later in range(look + 1, len(moves)):
+            if moves[later] != WORK:
+                return Offer(items=int(self.lengths[later - 1]) - record.items)
+        return Offer(items=ANY)
 
     def to_bytes(self) -> bytes:
         return pack(vars(self))
@@ -57,3 +93,15 @@ class VisitRule:
     @classmethod
     def from_bytes(cls, data: bytes) -> "VisitRule":
         return cls(**unpack(data))
+
+
+def _checks(record: Record, count: int, items: int) -> Offer:
+    """`count` calibration questions, each of the kind that the worker has had fewer of."""
+    yes = no = 0
+    for _ in range(min(count, record.yes_left + record.no_left)):
+        behind = record.yes_asked + yes <= record.no_asked + no
+        if yes < record.yes_left and (behind or no >= record.no_left):
+            yes += 1
+        else:
+            no += 1
+    return Offer(yes, no, items)

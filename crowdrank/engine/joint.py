@@ -1,0 +1,97 @@
+"""Items and workers fitted together: a spectral start, refined by likelihood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from crowdrank.engine.answers import Answers
+from crowdrank.engine.arrays import Floats
+from crowdrank.engine.beliefs import likelihoods
+from crowdrank.engine.channels import kinds
+from crowdrank.engine.estimates import Skills
+from crowdrank.engine.matrices import Matrix
+from crowdrank.engine.priors import Mixture, Prior
+from crowdrank.engine.propagation import Side
+
+_IMAGINED_WORKERS = 6.0
+_START_QUALITY = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    mean: Floats
+    """Each item's posterior mean."""
+    evidence: Floats
+    """`[item, node]`: the workers' messages to each item."""
+    skills: Skills
+    check_means: Floats
+    """`[worker, known answer, answer given, 2]`: mean `(a, b)` with one such answer left out."""
+
+
+def _spectral_start(answers: Answers) -> Floats:
+    """Each worker's quality from the leading singular vector, trusted as far as it has answers."""
+    matrix = Matrix.sparse(answers, 0.5, answers.on_item)
+    weights = matrix.leading_weights(steps=8)
+    weights *= np.where(matrix.group_mean(weights) < 0, -1, 1)[matrix.column_group]
+    trust = matrix.column_count / (matrix.column_count + 20)
+    return _START_QUALITY * (trust * np.clip(weights, -1, 1) + 1 - trust)
+
+
+def fit_jointly(
+    answers: Answers,
+    channel: str,
+    points: Floats,
+    prior: Prior,
+    rng: np.random.Generator,
+    sweeps: int,
+    tolerance: float,
+) -> Fit:
+    """Alternate between items, whose rates lie on `points`, and workers, relearning both laws.
+
+    It ends after `sweeps`, or once the items' means move by less than `tolerance` on average.
+    """
+    kind = kinds(channel)
+    rows = answers.on_item
+    worker, said = answers.worker[rows], answers.answer[rows]
+    factors = np.array([[1 - kind.a, 1 - kind.b], [kind.a, kind.b]])
+    check_chance = factors.transpose(1, 0, 2).reshape(4, -1)
+    checks = answers.checks.reshape(-1, 4).astype(np.float32)
+    # Known answers of one kind alone say nothing of lean, so the crowd is taken to have none.
+    lopsided = np.count_nonzero(answers.checks.sum(axis=(0, 2))) == 1
+    law = Mixture(kind.shares, _IMAGINED_WORKERS, kind.mirror if lopsided else None)
+
+    items = Side(
+        answers.question[rows], answers.items, np.array([[1 - points, points]]), prior, rng
+    )
+    known = (checks, np.log(check_chance).astype(np.float32)) if checks.any() else None
+    workers = Side(worker, answers.workers, factors, law, rng, said, known)
+    measures = np.vstack(
+        [kind.a, kind.b, (kind.b - kind.a) ** 2]
+        + [value / check_chance for value in (kind.a, kind.b, 1)]
+    ).T
+
+    if known is None:
+        quality = _spectral_start(answers)
+        a, b = (1 - quality) / 2, (1 + quality) / 2
+    else:
+        likelihood = likelihoods(known[0] @ known[1])
+        law.fit(likelihood, 30)
+        a, b = (likelihood @ (law.shares * x) / (likelihood @ law.shares) for x in (kind.a, kind.b))
+    to_items = np.log([(1 - b) / (1 - a), b / a]).astype(np.float32)[said, worker]
+
+    mean = np.zeros(answers.items)
+    for _ in range(sweeps):
+        to_workers, moved = items.update(to_items, points[:, None], steps=3)
+        to_items, means = workers.update(to_workers, measures, steps=8)
+        change, mean = np.abs(moved[:, 0] - mean).mean(), moved[:, 0]
+        if change < tolerance:
+            break
+
+    a, b, square = means[:, :3].T
+    left_out = means[:, 3:].reshape(-1, 3, 2, 2)
+    return Fit(
+        mean,
+        items.evidence(to_items),
+        Skills(kind, law.shares, a, b, np.sqrt(np.maximum(square - (b - a) ** 2, 0))),
+        np.moveaxis(left_out[:, :2] / left_out[:, 2:], 1, -1),
+    )

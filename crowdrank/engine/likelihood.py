@@ -1,0 +1,55 @@
+"""The default estimator for people: a posterior for each item, under laws learned from the data."""
+
+import numpy as np
+
+from crowdrank.engine.anchors import calibration_anchor, crowd_anchor
+from crowdrank.engine.answers import Answers
+from crowdrank.engine.beliefs import BLOCK, GridBelief, likelihoods
+from crowdrank.engine.channels import kinds
+from crowdrank.engine.estimates import Estimate, Skills
+from crowdrank.engine.grid import COARSE, FINE
+from crowdrank.engine.joint import fit_jointly
+from crowdrank.engine.priors import RatePrior
+from crowdrank.engine.propagation import node_likelihoods
+
+
+def estimate_by_likelihood(answers: Answers, channel: str, rng: np.random.Generator) -> Estimate:
+    """Worker `j` says yes to item `i` with chance `a_j + (b_j - a_j) p_i`.
+
+    Each worker is shrunk toward the crowd's law of `(a, b)`, so on little evidence all count alike,
+    as in a plain mean. Each item is shrunk toward the law of all rates.
+    """
+    if not answers.spent:
+        return _before_any_answer(answers, channel)
+    fit = fit_jointly(
+        answers, channel, COARSE.points, RatePrior(COARSE), rng, sweeps=10, tolerance=1e-3
+    )
+    if answers.checks.any():
+        anchor = calibration_anchor(answers, fit, channel)
+    else:
+        anchor = crowd_anchor(answers, fit)
+    table = np.log(node_likelihoods(1 - anchor.fitted, anchor.fitted))
+    table = np.vstack([table, anchor.beyond]).astype(np.float32)
+    tallies = np.array([answers.count - answers.yes, answers.yes], np.float32).T
+    evidence = np.hstack([fit.evidence, tallies])
+
+    sample = rng.choice(answers.items, BLOCK, False) if answers.items > BLOCK else slice(None)
+    prior = RatePrior(FINE)
+    prior.fit(likelihoods(evidence[sample] @ table), steps=30)
+    belief = GridBelief(evidence, table, prior.shares, anchor.blur)
+    rate, low, high = belief.summary()
+    a, b = fit.skills.a, fit.skills.b
+    quality = np.clip((b - a) * anchor.stretch, -1, 1)
+    return Estimate(
+        rate, low, high, anchor.name, quality, (a + b - 1) / 2, rate, belief, fit.skills
+    )
+
+
+def _before_any_answer(answers: Answers, channel: str) -> Estimate:
+    kind, nothing = kinds(channel), np.zeros((1, len(FINE.points)), np.float32)
+    belief = GridBelief(np.zeros((answers.items, 1), np.float32), nothing, FINE.widths, nothing[0])
+    rate, low, high = belief.summary()
+    a, b = (np.full(answers.workers, kind.shares @ x) for x in (kind.a, kind.b))
+    skills = Skills(kind, kind.shares, a, b, np.ones(answers.workers))
+    anchor = "calibration" if len(answers.calibration) else "crowd"
+    return Estimate(rate, low, high, anchor, b - a, (a + b - 1) / 2, rate, belief, skills)

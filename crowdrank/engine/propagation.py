@@ -1,0 +1,120 @@
+"""Belief propagation between items and workers.
+
+The chance of an answer is `(1 - p) c0 + p c1`, where `(c0, c1)` is the worker's `(a, b)` for a yes
+and `(1 - a, 1 - b)` for a no. That is linear in each party, so all that one needs to know of the
+other is a ratio of two means, taken with the answer itself left out. A message is the log of that
+ratio. Messages are spread over a few fixed nodes by quadratic interpolation, which turns the
+update into dense matrix products and a constant amount of work per answer.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from crowdrank.engine.arrays import Floats, Ints
+from crowdrank.engine.beliefs import BLOCK, likelihoods
+from crowdrank.engine.priors import Prior
+
+_REACH = 5.6
+NODES = np.linspace(-_REACH, _REACH, 15)
+_WEIGHT = 1 / (1 + np.exp(-NODES))
+
+
+def node_likelihoods(first: Floats, second: Floats) -> Floats:
+    """`[node, point]`: the likelihood of one answer whose message sits on each node."""
+    return np.outer(1 - _WEIGHT, first) + np.outer(_WEIGHT, second)
+
+
+def _stencil(messages: Floats) -> tuple[Ints, tuple[Floats, Floats, Floats]]:
+    """The first of the three nodes around each message, and their Lagrange weights."""
+    position = (np.clip(messages, -_REACH, _REACH) + _REACH) * float(1 / (NODES[1] - NODES[0]))
+    middle = np.clip(np.rint(position), 1, len(NODES) - 2)
+    offset = position - middle
+    half, bend = offset * 0.5, offset * offset * 0.5
+    return middle.astype(np.intp) - 1, (bend - half, 1 - 2 * bend, bend + half)
+
+
+class Side:
+    """The items, or the workers: members that each have a posterior over a set of points.
+
+    `factors[sort]` holds the pair of factors at each point for answers of one sort, and `sort` says
+    which sort each answer is. `known` is a pair whose product adds to the log-likelihood. Members
+    are handled in blocks, and the first block, a random sample, teaches the prior.
+    """
+
+    def __init__(
+        self,
+        member: Ints,
+        members: int,
+        factors: Floats,
+        prior: Prior,
+        rng: np.random.Generator,
+        sort: Ints | None = None,
+        known: tuple[Floats, Floats] | None = None,
+    ) -> None:
+        self.prior = prior
+        self.members = members
+        self._width = len(factors) * len(NODES)
+        chance = np.vstack([node_likelihoods(*pair) for pair in factors])
+        self._logs = np.log(chance).astype(np.float32)
+        self._ratios = np.vstack(
+            [np.repeat(factors[:, which], len(NODES), axis=0) / chance for which in (0, 1)]
+        ).T.astype(np.float32)
+        self._known = known
+
+        self._members = rng.permutation(members) if members > BLOCK else np.arange(members)
+        place = np.empty(members, np.int32)
+        place[self._members] = np.arange(members)
+        place = place[member]
+        slot = place % BLOCK * self._width
+        if sort is not None:
+            slot += sort.astype(np.int32) * len(NODES)
+        self._answers: list[slice] | list[Ints] = [slice(None)]
+        self._slots = [slot]
+        if members > BLOCK:
+            block = (place // BLOCK).astype(np.uint16)
+            order = np.argsort(block, kind="stable").astype(np.int32)
+            cuts = np.cumsum(np.bincount(block, minlength=-(-members // BLOCK)))[:-1]
+            self._answers = np.split(order, cuts)
+            self._slots = np.split(slot[order], cuts)
+
+    def _blocks(
+        self, incoming: Floats
+    ) -> Iterator[tuple[Ints, slice | Ints, Ints, tuple[Floats, ...], Floats]]:
+        for number, (answers, slots) in enumerate(zip(self._answers, self._slots, strict=True)):
+            members = self._members[number * BLOCK : (number + 1) * BLOCK]
+            cell, weights = _stencil(incoming[answers])
+            cell += slots
+            size = len(members) * self._width
+            evidence = np.zeros(size, np.float32)
+            for shift, weight in enumerate(weights):
+                evidence[shift:] += np.bincount(cell, weight, size)[: size - shift]
+            yield members, answers, cell, weights, evidence.reshape(len(members), self._width)
+
+    def evidence(self, incoming: Floats) -> Floats:
+        """`[member, node]`: how many of each member's messages sit on each node."""
+        evidence = np.empty((self.members, self._width), np.float32)
+        for members, _, _, _, block in self._blocks(incoming):
+            evidence[members] = block
+        return evidence
+
+    def update(self, incoming: Floats, measures: Floats, steps: int) -> tuple[Floats, Floats]:
+        """The message back along each answer, and each member's posterior means of `measures`."""
+        outgoing = np.empty_like(incoming)
+        means = np.empty((self.members, measures.shape[1]))
+        measures = np.column_stack([measures, np.ones(len(measures))]).astype(np.float32)
+        for members, answers, cell, weights, evidence in self._blocks(incoming):
+            logs = evidence @ self._logs
+            if self._known is not None:
+                logs += self._known[0][members] @ self._known[1]
+            likelihood = likelihoods(logs)
+            if steps:
+                self.prior.fit(likelihood, steps)
+                steps = 0
+            shares = self.prior.shares.astype(np.float32)[:, None]
+            sums = likelihood @ (shares * measures)
+            means[members] = sums[:, :-1] / sums[:, -1:]
+            without = likelihood @ (shares * self._ratios)
+            reply = np.log(without[:, self._width :] / without[:, : self._width]).ravel()
+            outgoing[answers] = sum(w * reply[shift:][cell] for shift, w in enumerate(weights))
+        return outgoing, means
