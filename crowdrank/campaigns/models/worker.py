@@ -31,7 +31,7 @@ class Worker(models.Model):
     no_answered = models.PositiveIntegerField(default=0)
     no_right = models.PositiveIntegerField(default=0)
 
-    # From the current ranking, to two decimals; null while it has no answer of theirs.
+    # From the latest ranking that used their answers, to within 0.02.
     quality = models.FloatField(null=True, blank=True)
     lean = models.FloatField(null=True, blank=True)
 

@@ -1,0 +1,35 @@
+"""Input that is read strictly, so that a slip is an error and not a silent default."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.request import Request
+
+
+class StrictBoolean(serializers.BooleanField):
+    def to_internal_value(self, data: Any) -> bool:
+        if not isinstance(data, bool):
+            choices = "true, false or null" if self.allow_null else "true or false"
+            raise serializers.ValidationError(f"must be {choices}")
+        return data
+
+
+class KnownFieldsOnly(serializers.Serializer):
+    """Refuses a field that it does not know. It passes over those that only replies have."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            for name in data:
+                if name not in self.fields:
+                    raise serializers.ValidationError({name: ["is not a known field"]})
+        return super().to_internal_value(data)
+
+
+def read(serializer: type[serializers.BaseSerializer], request: Request, **options: Any) -> Any:
+    """The body of the request, validated."""
+    bound = serializer(data=request.data, **options)
+    if request.data is None:
+        raise serializers.ValidationError("the body must not be null")
+    bound.is_valid(raise_exception=True)
+    return bound.validated_data

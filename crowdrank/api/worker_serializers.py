@@ -1,0 +1,66 @@
+"""What workers send and get."""
+
+import math
+
+from rest_framework import serializers
+
+from crowdrank.api.fields import StrictBoolean
+from crowdrank.campaigns.models import Question
+from crowdrank.campaigns.models.worker import MAX_NAME
+from crowdrank.campaigns.visits import MAX_BATCH, Reason
+
+
+class JoinSerializer(serializers.Serializer):
+    worker = serializers.CharField(
+        max_length=MAX_NAME, required=False, help_text="Left out, an id is made up."
+    )
+
+
+class JoinedSerializer(serializers.Serializer):
+    token = serializers.CharField()
+    worker = serializers.CharField()
+    question = serializers.CharField()
+    instructions = serializers.CharField()
+    max_visit = serializers.IntegerField(allow_null=True)
+
+
+class NextSerializer(serializers.Serializer):
+    limit = serializers.IntegerField(
+        min_value=1, default=10, help_text=f"A batch has at most {MAX_BATCH} whatever the limit."
+    )
+    ahead = StrictBoolean(default=False, help_text="Add new questions to those already held.")
+
+
+class PromptSerializer(serializers.Serializer):
+    assignment = serializers.IntegerField()
+    kind = serializers.ChoiceField(Question.Kind.values)
+    text = serializers.CharField()
+    url = serializers.CharField()
+
+
+class CompletionSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    url = serializers.CharField()
+
+
+class WorkSerializer(serializers.Serializer):
+    state = serializers.ChoiceField(["work", "wait", "done"])
+    reason = serializers.ChoiceField([reason.value for reason in Reason], allow_null=True)
+    questions = PromptSerializer(many=True)
+    answered = serializers.IntegerField(help_text="This worker's answers so far, without skips.")
+    completion = CompletionSerializer(allow_null=True)
+
+
+class AnswerSerializer(serializers.Serializer):
+    assignment = serializers.IntegerField(min_value=1, max_value=2**63 - 1)
+    answer = StrictBoolean(allow_null=True, help_text="Null is a skip.")
+    seconds = serializers.FloatField(min_value=0, max_value=1e7, required=False, allow_null=True)
+
+    def validate_seconds(self, seconds: float | None) -> float | None:
+        if seconds is not None and math.isnan(seconds):
+            raise serializers.ValidationError("must be a number")
+        return seconds
+
+
+class StoredSerializer(serializers.Serializer):
+    stored = serializers.IntegerField(help_text="How many were new. The rest were already stored.")

@@ -1,0 +1,69 @@
+"""The worker's endpoints."""
+
+from typing import cast
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from crowdrank.api import worker_serializers as shapes
+from crowdrank.api.authentication import WorkerAuthentication
+from crowdrank.api.fields import read
+from crowdrank.campaigns import responses, visits, workers
+from crowdrank.campaigns.models import Campaign
+from crowdrank.campaigns.tokens import Bearer
+
+MAX_ANSWERS_PER_REQUEST = 1000
+
+
+class Join(APIView):
+    authentication_classes = []
+    permission_classes = []
+
+    @extend_schema(request=shapes.JoinSerializer, responses=shapes.JoinedSerializer)
+    def post(self, request: Request, join_key: str) -> Response:
+        """Get a worker's token. The same id again resumes the same visit."""
+        campaign = get_object_or_404(Campaign, join_key=join_key)
+        worker, token = workers.join(campaign, read(shapes.JoinSerializer, request).get("worker"))
+        return Response(
+            {
+                "token": token,
+                "worker": worker.name,
+                "question": campaign.question,
+                "instructions": campaign.instructions,
+                "max_visit": campaign.max_visit,
+            }
+        )
+
+
+class Next(APIView):
+    authentication_classes = [WorkerAuthentication]
+
+    @extend_schema(request=shapes.NextSerializer, responses=shapes.WorkSerializer)
+    def post(self, request: Request) -> Response:
+        """Lease questions. Asking again returns those already leased."""
+        asked = read(shapes.NextSerializer, request)
+        limit = min(asked["limit"], visits.MAX_BATCH)
+        work = visits.next_work(cast(Bearer, request.user), limit, ahead=asked["ahead"])
+        return Response(
+            vars(work)
+            | {
+                "questions": [vars(prompt) for prompt in work.questions],
+                "completion": work.completion and vars(work.completion),
+            }
+        )
+
+
+class Answers(APIView):
+    authentication_classes = [WorkerAuthentication]
+
+    @extend_schema(request=shapes.AnswerSerializer(many=True), responses=shapes.StoredSerializer)
+    def post(self, request: Request) -> Response:
+        """Store answers, all or none. Sending the same ones again is harmless."""
+        batch = read(
+            shapes.AnswerSerializer, request, many=True, max_length=MAX_ANSWERS_PER_REQUEST
+        )
+        answers = [responses.Answer(**entry) for entry in batch]
+        return Response({"stored": responses.submit(cast(Bearer, request.user), answers)})

@@ -1,0 +1,19 @@
+"""Which campaigns need an estimate. The database alone says so; messages only prompt a look."""
+
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db.models import F, Q, QuerySet
+
+from crowdrank.campaigns.models import Campaign
+
+
+def waiting(now: datetime) -> QuerySet[Campaign]:
+    """Those with work to be done that no task is doing."""
+    quiet_since = now - timedelta(seconds=settings.CROWDRANK_QUIET_SECONDS)
+    deserted = Q(answered_at__lte=quiet_since) & (Q(leased=0) | Q(next_expiry__lte=quiet_since))
+    news = Q(response_count__gt=F("responses_seen"))
+    return Campaign.objects.filter(
+        Q(due=True) | (news & (Q(round_deadline__lte=now) | deserted)),
+        Q(busy_until=None) | Q(busy_until__lte=now),
+    ).order_by("id")

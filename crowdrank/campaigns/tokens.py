@@ -1,0 +1,68 @@
+"""Bearer tokens. They are random and long, so a plain SHA-256 is enough to store them safely."""
+
+import hashlib
+import secrets
+from dataclasses import dataclass
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from crowdrank.campaigns import sql
+from crowdrank.campaigns.models import ApiToken, Worker, WorkerToken
+from crowdrank.campaigns.text import check_text
+
+TOKENS_PER_WORKER = 50
+
+
+@dataclass(frozen=True)
+class Bearer:
+    """The worker whom a token names."""
+
+    campaign_id: int
+    worker_id: int
+    is_authenticated = True
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def create_api_token(user: User, name: str) -> tuple[ApiToken, str]:
+    """The stored token and its secret, which cannot be shown again."""
+    check_text("name", name, 100)
+    secret = f"cro_{secrets.token_hex(24)}"
+    token = ApiToken.objects.create(
+        user=user, name=name, digest=_digest(secret), prefix=secret[:10]
+    )
+    return token, secret
+
+
+def revoke_api_token(token: ApiToken) -> None:
+    ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
+
+
+def find_owner(secret: str) -> User | None:
+    return User.objects.filter(
+        is_active=True, api_tokens__digest=_digest(secret), api_tokens__revoked_at=None
+    ).first()
+
+
+def create_worker_token(worker: Worker) -> str:
+    secret = f"crw_{secrets.token_hex(24)}"
+    WorkerToken.objects.create(worker=worker, digest=_digest(secret))
+    return secret
+
+
+def drop_old_worker_tokens(worker: Worker) -> None:
+    old = list(worker.tokens.order_by("-id").values_list("id", flat=True)[TOKENS_PER_WORKER:])
+    if old:
+        WorkerToken.objects.filter(id__in=old).delete()
+
+
+def find_worker(secret: str) -> Bearer | None:
+    rows = sql.run(
+        "SELECT w.campaign_id, w.id FROM campaigns_workertoken t"
+        " JOIN campaigns_worker w ON w.id = t.worker_id WHERE t.digest = %s",
+        [_digest(secret)],
+    )
+    return Bearer(*rows[0]) if rows else None

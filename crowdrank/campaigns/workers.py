@@ -1,0 +1,45 @@
+"""Joining a campaign, and what an owner can do about a worker."""
+
+import secrets
+
+from crowdrank.campaigns import leases, sql, tokens
+from crowdrank.campaigns.locking import locked, mark_changed
+from crowdrank.campaigns.models import Campaign, Worker
+from crowdrank.campaigns.models.worker import MAX_NAME
+from crowdrank.campaigns.text import check_text
+
+
+def join(campaign: Campaign, name: str | None = None) -> tuple[Worker, str]:
+    """The worker of that id, new or returning, and a fresh token. With no id, one is made up."""
+    name = f"anon-{secrets.token_hex(12)}" if name is None else name
+    check_text("worker", name, MAX_NAME)
+    with locked(campaign.pk) as campaign:
+        try:
+            worker = Worker.objects.get(campaign=campaign, name=name)
+        except Worker.DoesNotExist:
+            worker = Worker.objects.create(
+                campaign=campaign, name=name, index=campaign.worker_count
+            )
+            campaign.worker_count += 1
+            return worker, tokens.create_worker_token(worker)
+        token = tokens.create_worker_token(worker)
+        tokens.drop_old_worker_tokens(worker)
+        return worker, token
+
+
+def set_blocked(worker: Worker, blocked: bool) -> Worker:
+    """A blocked worker loses the questions they hold and gets no more. Their responses stay."""
+    with locked(worker.campaign_id) as campaign, sql.editing(Worker, worker.pk) as worker:
+        worker.blocked = blocked
+        if blocked:
+            leases.release(campaign, worker)
+    return worker
+
+
+def set_left_out(worker: Worker, left_out: bool) -> Worker:
+    """Leave a worker's responses out of the estimates, or put them back, and recompute."""
+    with locked(worker.campaign_id) as campaign, sql.editing(Worker, worker.pk) as worker:
+        if worker.left_out != left_out:
+            worker.left_out = left_out
+            mark_changed(campaign)
+    return worker
