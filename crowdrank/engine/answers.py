@@ -34,8 +34,15 @@ def whole_numbers(name: str, values: ArrayLike, low: int, high: int, expected: s
     return array.astype(np.int8 if high <= 1 else np.int32, copy=False)
 
 
-def answer_values(values: ArrayLike) -> Ints:
-    return whole_numbers("answers", values, SKIP, 1, "1, 0 or SKIP")
+def whole_number_list(
+    name: str, values: ArrayLike, low: int, high: int, expected: str
+) -> list[int]:
+    """As `whole_numbers`, and several times quicker on the handful that one worker sends."""
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "biu":
+        numbers = values.tolist()
+        if not numbers or (low <= min(numbers) and max(numbers) <= high):
+            return numbers
+    return whole_numbers(name, values, low, high, expected).tolist()
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +78,7 @@ class Answers:
         asked = whole_numbers("question", question, 0, last, f"a number from 0 to {last}")
         top = np.iinfo(np.int32).max - 1 if workers is None else workers - 1
         who = whole_numbers("worker", worker, 0, top, f"a number from 0 to {top}")
-        said = answer_values(answer)
+        said = whole_numbers("answer", answer, SKIP, 1, "1, 0 or SKIP")
         if not len(asked) == len(who) == len(said):
             raise InputError(
                 f"question, worker and answer differ in length: "

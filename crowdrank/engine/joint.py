@@ -75,14 +75,18 @@ def fit_jointly(
         a, b = (1 - quality) / 2, (1 + quality) / 2
     else:
         likelihood = likelihoods(known[0] @ known[1])
-        law.fit(likelihood, 30)
-        a, b = (likelihood @ (law.shares * x) / (likelihood @ law.shares) for x in (kind.a, kind.b))
+        law.fit(likelihood, 20)
+        shares = law.shares.astype(np.float32)
+        a, b = (
+            likelihood @ (shares * x.astype(np.float32)) / (likelihood @ shares)
+            for x in (kind.a, kind.b)
+        )
     to_items = np.log([(1 - b) / (1 - a), b / a]).astype(np.float32)[said, worker]
 
     mean = np.zeros(answers.items)
     for _ in range(sweeps):
         to_workers, moved = items.update(to_items, points[:, None], steps=3)
-        to_items, means = workers.update(to_workers, measures, steps=8)
+        to_items, means = workers.update(to_workers, measures, steps=4)
         change, mean = np.abs(moved[:, 0] - mean).mean(), moved[:, 0]
         if change < tolerance:
             break

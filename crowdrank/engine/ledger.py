@@ -27,46 +27,52 @@ class Ledger:
     def closing(self) -> bool:
         return not self._unleased and self._unmet <= (1 - QUORUM) * self._total
 
-    def pick(self, had: list[Ints], most: int, spare: bool) -> tuple[Ints, int | None]:
+    def pick(self, had: Ints, most: int, spare: bool) -> tuple[Ints, int | None]:
         """Up to `most` items that are not in `had`, those with the most open demand first.
 
         With them comes the round whose demand they fill: 0 for spare work, and None if there is no
         item for this worker at all. Spare work needs `spare`, or all demand to be handed out.
         """
+        if not most and not len(had) and self._unleased:
+            return had, self.plan.number
         wanted = self._open > 0
-        for batch in had:
-            wanted[batch] = False
-        items = np.flatnonzero(wanted)
+        wanted[had] = False
+        items = wanted.nonzero()[0]
         if len(items):
             if not most:
                 return items[:0], self.plan.number
             if most < len(items):
                 urgency = self._open[items] + self._rng.random(len(items))
-                items = items[np.argpartition(-urgency, most)[:most]]
+                items = items[urgency.argpartition(-most)[-most:]]
             self._open[items] -= 1
             self._unleased -= len(items)
             return items, self.plan.number
         if spare or not self._unleased:
             items = self.plan.spare
-            items = items[~np.isin(items, np.concatenate(had))] if had else items
+            items = items[~np.isin(items, had)]
         return items[:most], 0 if len(items) else None
 
-    def settle(self, question: int, number: int, answer: int) -> None:
-        """Count an answer to a question that was handed out for round `number`."""
-        if question >= len(self._open):
-            return
-        self.answered += 1
-        if number != self.plan.number:
-            self._spare += answer != SKIP
-        elif answer != SKIP:
-            self._unmet -= 1
-        else:
-            self.reopen(question, number)
-            self._patience[question] -= 1
-            if self._patience[question] <= 0:
-                self._unmet -= int(self._open[question])
-                self._unleased -= int(self._open[question])
-                self._open[question] = 0
+    def settle(self, questions: list[int], rounds: list[int], answers: list[int]) -> None:
+        """Count answers to questions that were handed out for the given rounds."""
+        items, now = len(self._open), self.plan.number
+        for question, number, answer in zip(questions, rounds, answers, strict=True):
+            if question >= items:
+                continue
+            self.answered += 1
+            if number != now:
+                self._spare += answer != SKIP
+            elif answer != SKIP:
+                self._unmet -= 1
+            else:
+                self._skip(question)
+
+    def _skip(self, item: int) -> None:
+        self.reopen(item, self.plan.number)
+        self._patience[item] -= 1
+        if self._patience[item] <= 0:
+            self._unmet -= int(self._open[item])
+            self._unleased -= int(self._open[item])
+            self._open[item] = 0
 
     def reopen(self, question: int, number: int) -> None:
         if number == self.plan.number:

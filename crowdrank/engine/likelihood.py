@@ -22,7 +22,7 @@ def estimate_by_likelihood(answers: Answers, channel: str, rng: np.random.Genera
     if not answers.spent:
         return _before_any_answer(answers, channel)
     fit = fit_jointly(
-        answers, channel, COARSE.points, RatePrior(COARSE), rng, sweeps=10, tolerance=1e-3
+        answers, channel, COARSE.points, RatePrior(COARSE), rng, sweeps=8, tolerance=2e-3
     )
     if answers.checks.any():
         anchor = calibration_anchor(answers, fit, channel)

@@ -1,12 +1,13 @@
 """A whole study in memory: hand out questions, take answers, and let the rounds advance."""
 
+import random
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crowdrank.engine.answers import SKIP, Answers, answer_values, whole_numbers
+from crowdrank.engine.answers import SKIP, Answers, whole_number_list
 from crowdrank.engine.arrays import Ints
 from crowdrank.engine.design import Design
 from crowdrank.engine.errors import InputError, check_count
@@ -16,6 +17,7 @@ from crowdrank.engine.results import Result
 from crowdrank.engine.rounds import advance, summarise
 from crowdrank.engine.visits import ANY, Offer, Record, Standing
 
+_NOTHING = np.zeros(0, np.int64)
 _PATIENCE = 500
 """Leases are given up after this many requests in a row that found nothing."""
 _DESERTIONS = 40
@@ -27,8 +29,8 @@ class _Worker:
     number: int
     unseen: tuple[list[int], list[int]]
     """Calibration questions not yet shown, by known answer."""
-    had: list[Ints] = field(default_factory=list)
-    """Batches of items handed out."""
+    had: Ints = field(default_factory=lambda: _NOTHING)
+    """Items handed out."""
     owed: dict[int, int] = field(default_factory=dict)
     """Questions awaiting an answer, each with the round whose demand it fills, or 0."""
     lapsed: set[int] = field(default_factory=set)
@@ -73,8 +75,9 @@ class Study:
         ]
         self._budget = ANY if goal.budget is None else goal.budget
         self._rng = np.random.default_rng([seed, 2**32 - 1])
+        self._random = random.Random(int(seed))
         self._workers: dict[Hashable, _Worker] = {}
-        self._new: list[tuple[int, int, int]] = []
+        self._new: list[list[int]] = [[], [], []]
         self._spent = self._leased = self._told = self._fruitless = 0
         self._anyone_returned = False
         step = advance(self._design, self._answers, None)
@@ -103,7 +106,7 @@ class Study:
         else:
             self._anyone_returned = True
         if not limit or self.finished:
-            return np.zeros(0, np.int64)
+            return _NOTHING
         asked = self._lease(who, limit)
         if not len(asked):
             self._fruitless += 1
@@ -115,25 +118,30 @@ class Study:
     def tell(self, worker: Hashable, asked: ArrayLike, answers: ArrayLike) -> None:
         """Record 1, 0 or SKIP for questions that `worker` was asked. On an error, none is kept."""
         last = self._items + len(self._known) - 1
-        questions = whole_numbers("asked", asked, 0, last, f"a number from 0 to {last}").tolist()
-        said = answer_values(answers).tolist()
+        questions = whole_number_list("asked", asked, 0, last, f"a number from 0 to {last}")
+        said = whole_number_list("answers", answers, SKIP, 1, "1, 0 or SKIP")
         if len(questions) != len(said):
             raise InputError(f"there are {len(questions)} questions but {len(said)} answers")
         if not questions:
             return
         who = self._check(worker, questions, said)
+        self._leased -= len(who.owed)
+        rounds = [who.owed.pop(question, 0) for question in questions]
+        self._leased += len(who.owed)
+        who.lapsed.difference_update(questions)
+        self._ledger.settle(questions, rounds, said)
         for question, answer in zip(questions, said, strict=True):
-            self._leased -= question in who.owed
-            who.lapsed.discard(question)
-            self._ledger.settle(question, who.owed.pop(question, 0), answer)
-            self._new.append((question, who.number, answer))
             if answer == SKIP:
                 continue
-            self._spent += 1
             if question < self._items:
                 who.items += 1
             else:
                 who.checks[self._known[question - self._items]][answer] += 1
+        for column, values in zip(
+            self._new, (questions, [who.number] * len(said), said), strict=True
+        ):
+            column += values
+        self._spent += len(said) - said.count(SKIP)
         self._told += len(questions)
         self._result, self._fruitless = None, 0
         if not self.finished and (self._ledger.complete or self._spent >= self._budget):
@@ -158,6 +166,8 @@ class Study:
         who = self._workers.get(worker)
         if who is None:
             raise InputError(f"worker {worker!r} has not been asked anything")
+        if len(who.owed.keys() & questions) == len(questions):
+            return who
         late, met = 0, set()
         for question, answer in zip(questions, said, strict=True):
             if question in met or (question not in who.owed and question not in who.lapsed):
@@ -179,42 +189,37 @@ class Study:
         if offer.over:
             # A crowd with nobody else in it is better than none.
             return Offer(items=ANY) if stalled else offer
-        if not self._anyone_returned and len(self._workers) > _DESERTIONS:
-            return (
-                Offer(offer.yes_checks + 1, offer.no_checks + 1, ANY)
-                if offer.yes_checks + offer.no_checks
-                else offer
-            )
+        if not self._anyone_returned and len(self._workers) > _DESERTIONS and not offer.items:
+            return replace(offer, items=ANY)
         return offer
 
     def _lease(self, who: _Worker, limit: int) -> Ints:
         room = min(limit, self._budget - self._spent - self._leased)
         stalled = who.turned_away == self._told and not self._leased
+        if room <= 0 or (who.owed and max(who.owed) >= self._items):
+            return _NOTHING
         offer = self._offer(who, stalled)
-        if room <= 0 or offer.over or any(q >= self._items for q in who.owed):
-            return np.zeros(0, np.int64)
-        wanted = [
-            min(n, len(pool))
-            for n, pool in zip((offer.no_checks, offer.yes_checks), who.unseen, strict=True)
-        ]
+        if offer.over:
+            return _NOTHING
+        wanted = [offer.no_checks, offer.yes_checks]
         most = min(offer.items, max(room - sum(wanted), 0))
         items, number = self._ledger.pick(who.had, most, spare=stalled)
         if number is None:
-            return np.zeros(0, np.int64)
-        checks: list[int] = []
-        while sum(wanted) and len(checks) < room:
-            known = int(wanted[1] >= wanted[0])
-            pool = who.unseen[known]
-            checks.append(pool.pop(int(self._rng.random() * len(pool))))
+            return _NOTHING
+        asked: list[int] = []
+        for _ in range(min(sum(wanted), room)):
+            known = wanted[1] >= wanted[0]
+            asked.append(who.unseen[known].pop(self._random.randrange(len(who.unseen[known]))))
+            who.owed[asked[-1]] = 0
             wanted[known] -= 1
         if len(items):
-            who.had.append(items)
-        who.owed.update(dict.fromkeys(items.tolist(), number))
-        who.owed.update(dict.fromkeys(checks, 0))
-        self._leased += len(items) + len(checks)
-        asked = np.array(checks + items.tolist(), np.int64)
-        self._rng.shuffle(asked)
-        return asked
+            who.had = np.concatenate([who.had, items])
+            who.owed.update(dict.fromkeys(items.tolist(), number))
+            asked += items.tolist()
+        self._leased += len(asked)
+        batch = np.array(asked, np.int64)
+        self._rng.shuffle(batch)
+        return batch
 
     def _unblock(self, who: _Worker) -> bool:
         """After a request that found nothing, do what may free some work. True if anything was."""
@@ -229,15 +234,15 @@ class Study:
         return False
 
     def _collect(self) -> Answers:
-        old, new = self._answers, np.array(self._new, np.int32).reshape(-1, 3)
-        self._new = []
+        old, new = self._answers, np.array(self._new, np.int32)
+        self._new = [[], [], []]
         self._answers = Answers(
             old.items,
             len(self._workers),
             old.calibration,
-            np.append(old.question, new[:, 0]),
-            np.append(old.worker, new[:, 1]),
-            np.append(old.answer, new[:, 2].astype(np.int8)),
+            np.append(old.question, new[0]),
+            np.append(old.worker, new[1]),
+            np.append(old.answer, new[2].astype(np.int8)),
         )
         return self._answers
 
