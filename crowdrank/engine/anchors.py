@@ -45,7 +45,11 @@ def crowd_anchor(answers: Answers, fit: Fit) -> Anchor:
     fitted = np.clip((FINE.points - start) / span, 0, 1)
     reached = start + span * fitted
     beyond = np.log([(1 - FINE.points) / (1 - reached), FINE.points / reached])
-    return Anchor("crowd", fitted, beyond, np.zeros_like(fitted), float(np.sign(span)))
+    # Those who answered are a sample of the crowd, so its average worker is known only so well.
+    (var_a, both), (_, var_b) = np.cov([fit.skills.a, fit.skills.b], aweights=weight, bias=True)
+    spread = var_a * (1 - fitted) ** 2 + 2 * both * fitted * (1 - fitted) + var_b * fitted**2
+    blur = np.sqrt(np.maximum(spread, 0) * np.sum((weight / weight.sum()) ** 2))
+    return Anchor("crowd", fitted, beyond, blur, float(np.sign(span)))
 
 
 def calibration_anchor(answers: Answers, fit: Fit, channel: str) -> Anchor:

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from crowdrank.engine.anchors import calibration_anchor, crowd_anchor
+from crowdrank.engine.anchors import Anchor, calibration_anchor, crowd_anchor
 from crowdrank.engine.answers import Answers
+from crowdrank.engine.arrays import Floats
 from crowdrank.engine.beliefs import BLOCK, GridBelief, likelihoods
 from crowdrank.engine.channels import kinds
 from crowdrank.engine.estimates import Estimate, Skills
 from crowdrank.engine.grid import COARSE, FINE
-from crowdrank.engine.joint import fit_jointly
+from crowdrank.engine.joint import Fit, fit_jointly
+from crowdrank.engine.misfit import fallback
 from crowdrank.engine.priors import RatePrior
 from crowdrank.engine.propagation import node_likelihoods
 
@@ -26,12 +28,10 @@ def estimate_by_likelihood(answers: Answers, channel: str, rng: np.random.Genera
     )
     if answers.checks.any():
         anchor = calibration_anchor(answers, fit, channel)
+        evidence, table = fit.evidence, _table(anchor)
     else:
         anchor = crowd_anchor(answers, fit)
-    table = np.log(node_likelihoods(1 - anchor.fitted, anchor.fitted))
-    table = np.vstack([table, anchor.beyond]).astype(np.float32)
-    tallies = np.array([answers.count - answers.yes, answers.yes], np.float32).T
-    evidence = np.hstack([fit.evidence, tallies])
+        evidence, table = _guarded(answers, fit, anchor)
 
     sample = rng.choice(answers.items, BLOCK, False) if answers.items > BLOCK else slice(None)
     prior = RatePrior(FINE)
@@ -43,6 +43,20 @@ def estimate_by_likelihood(answers: Answers, channel: str, rng: np.random.Genera
     return Estimate(
         rate, low, high, anchor.name, quality, (a + b - 1) / 2, rate, belief, fit.skills
     )
+
+
+def _table(anchor: Anchor) -> Floats:
+    return np.log(node_likelihoods(1 - anchor.fitted, anchor.fitted), dtype=np.float32)
+
+
+def _guarded(answers: Answers, fit: Fit, anchor: Anchor) -> tuple[Floats, Floats]:
+    """The model's evidence and table, blended with those of the unweighted share."""
+    guard = fallback(answers, fit)
+    reliance = guard.reliance[:, None].astype(np.float32)
+    tallies = np.column_stack([answers.count - answers.yes, answers.yes])
+    parts = [fit.evidence * (1 - reliance), tallies * (1 - reliance), guard.tallies * reliance]
+    tables = [_table(anchor), anchor.beyond, np.log([1 - FINE.points, FINE.points])]
+    return np.hstack(parts, dtype=np.float32), np.vstack(tables, dtype=np.float32)
 
 
 def _before_any_answer(answers: Answers, channel: str) -> Estimate:
