@@ -1,7 +1,7 @@
 """A worker's visit: what to ask them next, or why there is nothing."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import lru_cache
@@ -17,9 +17,10 @@ from crowdrank.campaigns.picking import Pick
 from crowdrank.campaigns.tokens import Bearer
 from crowdrank.engine.arrays import Ints
 from crowdrank.engine.plans import Plan
-from crowdrank.engine.visits import Offer, Standing, VisitRule
+from crowdrank.engine.visits import ANY, Offer, Standing, VisitRule
 
 MAX_BATCH = 100
+_DESERTED_ANSWERS = 150
 
 
 class Reason(StrEnum):
@@ -68,6 +69,7 @@ def next_work(bearer: Bearer, limit: int, *, ahead: bool = False) -> Work:
         leases.expire(campaign, now)
         if reason := _closed(campaign, worker):
             return _no_work(campaign, worker, reason)
+        campaign.anyone_returned = campaign.anyone_returned or worker.answered_at is not None
         held = leases.held(worker)
         if not held or (ahead and len(held) < limit):
             picks = _choose(campaign, worker, held, limit - len(held), now)
@@ -169,7 +171,12 @@ def _is_quiet(campaign: Campaign, now: datetime) -> bool:
 def _offer(campaign: Campaign, worker: Worker) -> Offer:
     rule, standing = _rule(campaign.pk, campaign.created_at, campaign.round_number)
     known = int(standing[worker.index]) if worker.index < len(standing) else Standing.UNKNOWN
-    return rule.offer(tally.record(campaign, worker, known))
+    offer = rule.offer(tally.record(campaign, worker, known))
+    # A crowd in which everyone leaves after one batch would spend the budget on openings alone.
+    patience = min(_DESERTED_ANSWERS, (campaign.budget or ANY) // 10)
+    if not campaign.anyone_returned and campaign.spent > patience and not offer.items:
+        return replace(offer, items=ANY)
+    return offer
 
 
 @lru_cache(maxsize=64)
