@@ -11,7 +11,7 @@ from crowdrank.engine.errors import InputError
 from crowdrank.tables.cells import identity, storable
 from crowdrank.tables.entries import Entries
 from crowdrank.tables.formats.unpacking import Source
-from crowdrank.tables.known import Known, known_value, read_known
+from crowdrank.tables.known import Known, known_value, on_own_scale, read_known
 from crowdrank.tables.layouts.recognition import read_entries
 from crowdrank.tables.opening import open_file
 from crowdrank.tables.options import ReadOptions
@@ -117,7 +117,8 @@ def _known_answers(
     entries: Entries, known: Known | None, options: ReadOptions, scale: Scale, notes: Notes
 ) -> dict[int, int]:
     """1 or 0 by item number: those that the file gives, overruled by those of `known`."""
-    truths = {item: known_value(*given, scale) for item, given in entries.known.items()}
+    own = on_own_scale((value for value, _ in entries.known.values()), scale)
+    truths = {item: known_value(*given, scale, own) for item, given in entries.known.items()}
     if known is not None:
         given = read_known(known, options, scale)
         numbers = {identity(text): item for item, text in enumerate(entries.items.texts)}
@@ -138,7 +139,8 @@ def _standing(entries: Entries, meanings: Ints, notes: Notes) -> Ints:
     value = np.asarray(entries.value)
     pair = np.asarray(entries.item).astype(np.int64) * len(entries.workers.texts) + entries.worker
     filled = np.array([bool(text) for text in entries.values.texts])[value]
-    order = np.lexsort((filled, pair) if entries.time is None else (entries.time, filled, pair))
+    times = [] if entries.time is None else [np.asarray(entries.time)]
+    order = np.lexsort([*times, filled, pair])
     pair = pair[order]
     last = np.append(pair[1:] != pair[:-1], True)
     if not last.all():

@@ -1,6 +1,6 @@
 """A file of known answers: an item and its answer in each row."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from crowdrank.engine.answers import SKIP
 from crowdrank.engine.errors import InputError
@@ -23,8 +23,10 @@ def read_known(known: Known, options: ReadOptions, scale: Scale) -> dict[str, in
     """1 or 0 by the `identity` of each item. A blank answer is not known."""
     found: dict[str, int] = {}
     try:
-        for place, item, cell in _pairs(known, options):
-            value = known_value(spelling(cell), place, scale)
+        pairs = _pairs(known, options)
+        own = on_own_scale((spelling(cell) for _, _, cell in pairs), scale)
+        for place, item, cell in pairs:
+            value = known_value(spelling(cell), place, scale, own)
             if value != SKIP and found.setdefault(identity(tidy(item)), value) != value:
                 raise InputError(f"{place}: {quoted(item)} is given both yes and no")
     except InputError as error:
@@ -32,9 +34,16 @@ def read_known(known: Known, options: ReadOptions, scale: Scale) -> dict[str, in
     return found
 
 
-def known_value(value: str, place: str, scale: Scale) -> int:
-    """A known answer is a usual word for yes or no, or a value that the user gave a meaning."""
-    meaning = None if scale.names(value) else plain_meaning(value)
+def on_own_scale(values: Iterable[str], scale: Scale) -> bool:
+    """Whether known answers are written as the answers are, and not in the usual words.
+
+    With `--yes 4,5` a known answer of 1 is a no among others of 5, but a yes among others of 0.
+    """
+    return any(plain_meaning(value) is None for value in values if value not in scale.skip)
+
+
+def known_value(value: str, place: str, scale: Scale, own_scale: bool = False) -> int:
+    meaning = None if own_scale or scale.names(value) else plain_meaning(value)
     if meaning is None:
         meaning = scale.meaning(value)
     if meaning is None:

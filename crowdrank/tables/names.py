@@ -48,6 +48,18 @@ KNOWN: Role = (
     ),
 )
 
+KEY: Role = (("key",), ("id", "itemid", "itemkey"))
+TEXT: Role = (
+    ("text",),
+    ("itemtext", "questiontext", "caption", "statement", "content", "commentbody"),
+    ("item", "items", "question"),
+    ("title",),
+    ("name",),
+    ("description",),
+)
+URL: Role = (("url",), ("link", "image", "imageurl", "audio", "audiourl"))
+KIND: Role = (("kind",),)
+
 LIKE_A_WORKER = re.compile(rf"({'|'.join(_WORKERS)})(\d+|[a-z])|w\d+")
 LIKE_AN_ITEM = re.compile(rf"({'|'.join(_ITEMS)})(\d+|[a-z])|[qi]\d+")
 """Ids that say what they are, such as `rater_2` and `Q7`, once folded."""

@@ -41,6 +41,11 @@ class Sheet:
     rows: Iterable[Sequence[Value]]
 
 
+def rounded(value: Value) -> Value:
+    """An estimate to four decimals, which is more than any crowd supports."""
+    return round(value, 4) + 0.0 if isinstance(value, float) else value
+
+
 def encode(sheet: Sheet, format: str = "csv", *, for_excel: bool = True) -> Iterator[bytes]:
     """The file, in pieces. A workbook is built, on disk, before this returns.
 

@@ -21,14 +21,22 @@ _CODE_PAGES = (
     *("cp932", "gb18030", "cp949", "cp950", "mac_roman"),
 )
 _LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøœùúûüß"
-_PUNCTUATION = (
-    "\u2018\u2019\u201c\u201d\u201e\u2013\u2014\u2026\u2022\xa0«»¡¿€°±²©®™§·ºª\xb4\xb5\xd7"
-)
+_CAPITALS = _LETTERS.removesuffix("ß").upper()
+_SIGNS = "\u2018\u2019\u201c\u201d\u201e\u2013\u2014\u2026\u2022\xa0\xb4\xb5\xd7«»¡¿€£¥°±²½©®™§·ºª"
 _NOT_WESTERN = re.compile(
-    f"[^\0-\x7f{_LETTERS}{_LETTERS.upper()}{_PUNCTUATION}£¥½]"
-    f"|[{_LETTERS}{_LETTERS.upper()}]{{3}}|[^\0-\x7f]{{4}}"
-    f"|[a-z][{_LETTERS[:-1].upper()}¡¿£¥½±]|[£¥][^\\d\\s]"
+    "|".join(
+        (
+            f"[^\0-\x7f{_LETTERS}{_CAPITALS}{_SIGNS}]",
+            "[^\0-\x7f]{4}",
+            f"(?<![A-Za-z])[{_LETTERS}{_CAPITALS}]{{2}}(?![A-Za-z])",
+            f"[{_LETTERS}{_CAPITALS}]{{3}}",
+            f"[a-z][{_CAPITALS}¡¿£¥½±]",
+            r"[£¥][^\d\s]",
+        )
+    )
 )
+"""What text in another code page looks like when it is read as the Western one."""
+
 _SEPARATORS = re.compile(rb'[,;\t\r\n"]')
 
 
@@ -120,11 +128,16 @@ def _detect(sample: bytes, example: bytes) -> str:
     # Short samples are repeated, because the detector gives them no language at all.
     padded = b" ".join([sample] * (1 + 200 // len(sample)))
     matches = list(from_bytes(padded, cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False))
-    enough = sum(byte > 0x7F for byte in sample) >= 24
-    if matches and (enough or len(matches) == 1):
-        return matches[0].encoding
-    names = [match.encoding for match in matches] or ["cp1252", "cp1251", "gb18030"]
-    readings = "; ".join(f"{n} gives {quoted(example.decode(n, 'replace'))}" for n in names[:6])
+    if matches and sum(byte > 0x7F for byte in sample) >= 24:
+        best, *others = matches
+        lead = min((best.coherence - m.coherence + m.chaos - best.chaos for m in others), default=1)
+        if best.multi_byte_usage > 0.3 or lead >= 0.1:
+            return best.encoding
+    names = [match.encoding for match in matches]
+    names += [
+        name for name in ("cp1252", "cp1250", "cp1251", "cp932", "gb18030") if name not in names
+    ]
+    readings = "; ".join(f"{n} gives {quoted(example.decode(n, 'replace'))}" for n in names[:5])
     raise InputError(
         f"the file is not UTF-8 and its code page cannot be told ({readings}): "
         "name it with --encoding, or save the file as UTF-8"

@@ -37,7 +37,7 @@ def read(table: Table, options: ReadOptions) -> Entries:
         if column is None:
             raise InputError(
                 f"no {noun} column among {header}: name it with --{noun}-column, "
-                "or add a header such as item,worker,answer"
+                "add a header such as item,worker,answer, or for a wide table give --layout"
             )
         found.append(column)
     if len(set(found)) < len(found):

@@ -22,6 +22,8 @@ Line = tuple[int, str, list[str]]
 _MOST_POINTS = 12
 """A column with more distinct values than this is not a scale."""
 
+_MOST_ON_A_SLIDER = 100
+
 
 def read(table: Table, options: ReadOptions) -> Entries:
     header = table.header
@@ -127,14 +129,18 @@ def _answer_columns(entries: Entries, options: ReadOptions) -> set[int]:
     beside = Counter(value for tally in seeded for value in tally)
     least = 1 if scale.rest_is_no else 2
 
+    # With --yes 4,5 a column of ones and twos is on the scale too, though it has no yes.
+    top = max((int(v) for v in scale.yes if v.isdecimal() and scale.rest_is_no), default=-1)
+    points = {str(point) for point in range(min(top, _MOST_ON_A_SLIDER) + 1)}
+
     def on_scale(value: str) -> bool:
-        return scale.names(value) or value in scale.skip or beside[value] >= least
+        known = scale.names(value) or value in scale.skip or value in points
+        return known or beside[value] >= least
 
     kept = {
         at
         for at, tally in tallies.items()
         if 2 * sum(count for value, count in tally.items() if on_scale(value)) >= tally.total()
-        or (scale.rest_is_no and any(map(scale.names, tally)))
     }
     shared = Counter(value for tally in short.values() for value in tally)
     common = {at for at, tally in short.items() if any(shared[value] > 1 for value in tally)}

@@ -1,0 +1,69 @@
+"""The flags that say how to read a file, shared by the commands that read one."""
+
+import sys
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from crowdrank.engine.errors import InputError
+
+if TYPE_CHECKING:
+    from crowdrank.tables.options import ReadOptions
+
+
+def _flag(help: str, metavar: str = "NAME") -> Any:
+    return typer.Option(help=help, metavar=metavar, rich_help_panel="When the file does not say")
+
+
+Layout = Annotated[str | None, _flag("long, workers-in-rows or items-in-rows.")]
+ItemColumn = Annotated[str | None, _flag("The column of item ids.")]
+WorkerColumn = Annotated[str | None, _flag("The column of worker ids.")]
+AnswerColumn = Annotated[str | None, _flag("The column of answers.")]
+TextColumn = Annotated[str | None, _flag("The column of the items' wording.")]
+IgnoreColumn = Annotated[list[str] | None, _flag("A column of a wide table to leave out.")]
+Yes = Annotated[list[str] | None, _flag("Values that mean yes, such as 4,5.", "VALUES")]
+No = Annotated[list[str] | None, _flag("Values that mean no; by default all others.", "VALUES")]
+Skip = Annotated[list[str] | None, _flag("Values that mean neither.", "VALUES")]
+KeepUnfinished = Annotated[
+    bool,
+    typer.Option(
+        "--keep-unfinished",
+        help="Count Qualtrics responses that were not finished.",
+        rich_help_panel="When the file does not say",
+    ),
+]
+Encoding = Annotated[str | None, _flag("The text encoding, such as cp1251.")]
+SheetName = Annotated[str | None, _flag("The sheet of a workbook.")]
+Known = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Items with known answers, which become calibration questions."
+    ),
+]
+
+
+def read_options(context: typer.Context) -> "ReadOptions":
+    """The flags above, as the running command received them."""
+    from dataclasses import fields
+
+    from crowdrank.tables.options import ReadOptions
+
+    given = {field.name: context.params[field.name] for field in fields(ReadOptions)}
+    return ReadOptions(**{name: value for name, value in given.items() if value})
+
+
+def source(path: Path) -> Path | IO[bytes]:
+    return sys.stdin.buffer if str(path) == "-" else path
+
+
+def check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    """Refuse, before any work, an output that has no folder or would overwrite another file."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"{path} is given twice, and would be overwritten")
+        if path.is_dir() or not path.resolve().parent.is_dir():
+            problem = "it is a folder" if path.is_dir() else "its folder does not exist"
+            raise InputError(f"cannot write {path}: {problem}")
+        taken.add(path.resolve())

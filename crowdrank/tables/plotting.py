@@ -1,0 +1,84 @@
+"""A picture of an aggregate: the leading items with their intervals, and all items beside them."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from crowdrank.engine.errors import InputError
+from crowdrank.tables.aggregation import Aggregate, ItemLabel, ItemRate
+from crowdrank.tables.writing import replacing
+
+_FORMATS = ("png", "svg", "pdf")
+_LEADERS = 25
+_STRONG, _FAINT = "#1f5fa8", "#8d99a6"
+
+
+def format_of(path: Path) -> str:
+    if (format := path.suffix.lower()[1:]) not in _FORMATS:
+        raise InputError(f"{path}: end the name of a plot in .png, .svg or .pdf")
+    return format
+
+
+def save(result: Aggregate, path: Path, bar: float | None = None) -> None:
+    rates = [row for row in result.items if isinstance(row, ItemRate)]
+    if rates:
+        height = 1.6 + 0.24 * min(len(rates), _LEADERS)
+        figure = Figure(figsize=(11, max(height, 3.2)), layout="constrained")
+        left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+        _leaders(left, rates, set(result.selected), bar)
+        _everything(right, rates, bar)
+    else:
+        figure = Figure(figsize=(7, 4), layout="constrained")
+        _labels(figure.subplots(), [row for row in result.items if isinstance(row, ItemLabel)])
+    for axes in figure.axes:
+        axes.spines[["top", "right"]].set_visible(False)
+    with replacing(path) as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure.savefig(file, format=format_of(path), dpi=130)
+
+
+def _name(row: ItemRate) -> str:
+    text = " ".join(f"{row.item}: {row.text}".split() if row.text else row.item.split())
+    text = "".join(filter(str.isprintable, text))
+    return text if len(text) <= 40 else text[:39] + "\u2026"
+
+
+def _leaders(axes: Axes, rates: list[ItemRate], selected: set[str], bar: float | None) -> None:
+    rows = rates[:_LEADERS]
+    places = range(len(rows))
+    colours = [_STRONG if row.item in selected or row.chance is None else _FAINT for row in rows]
+    axes.hlines(places, [row.low for row in rows], [row.high for row in rows], colours)
+    axes.scatter([row.rate for row in rows], places, s=24, c=colours, zorder=3)
+    if bar is not None:
+        axes.axvline(bar, color="black", linestyle="--", linewidth=0.8)
+    axes.set_yticks(places, [_name(row) for row in rows], parse_math=False, fontsize=9)
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_xlabel("Rate, with 95% interval")
+    axes.grid(axis="x", alpha=0.3)
+    title = "Best first" if len(rows) == len(rates) else f"The first {len(rows)}"
+    axes.set_title(title + (", selected in blue" if selected else ""), loc="left")
+
+
+def _everything(axes: Axes, rates: list[ItemRate], bar: float | None) -> None:
+    ranks = np.unique(np.linspace(1, len(rates), 2_000).round().astype(int))
+    rate, low, high = np.array([rates[rank - 1][1:4] for rank in ranks]).T
+    axes.fill_between(ranks, low, high, color=_STRONG, alpha=0.2, linewidth=0)
+    axes.plot(ranks, rate, color=_STRONG)
+    if bar is not None:
+        axes.axhline(bar, color="black", linestyle="--", linewidth=0.8)
+    axes.set(xlabel="Rank", ylabel="Rate", ylim=(0, 1))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_title(f"All {len(rates):,} items", loc="left")
+
+
+def _labels(axes: Axes, rows: list[ItemLabel]) -> None:
+    axes.hist([row.probability for row in rows], bins=20, range=(0, 1), color=_STRONG, rwidth=0.9)
+    axes.set(xlabel="Probability that the true answer is yes", ylabel="Items")
+    yes = sum(row.label for row in rows)
+    axes.set_title(f"{len(rows) - yes:,} labelled no, {yes:,} labelled yes", loc="left")
