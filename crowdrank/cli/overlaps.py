@@ -1,0 +1,98 @@
+"""`crowdrank overlaps`: the longest overlaps of DNA reads, as TSV or PAF."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from typing import Annotated
+
+from typer import Argument, Option
+
+from crowdrank.engine.errors import InputError, check_choice
+from crowdrank.reads.api import open_search
+from crowdrank.reads.overlap import TSV_HEADER, paf_line, tsv_line
+from crowdrank.reads.settings import DEFAULT_HASHES, DEFAULT_PRESET, DEFAULT_TOP, PRESETS, Settings
+
+FORMATS = {"tsv": (TSV_HEADER, tsv_line), "paf": ("", paf_line)}
+
+
+def overlaps(
+    reads: Annotated[
+        str, Argument(help="FASTA or FASTQ, plain or compressed; `-` is standard input.")
+    ],
+    query: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Search for this read only. May be repeated.")
+    ] = None,
+    queries: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Search for the reads of this file.", show_default="READS"),
+    ] = None,
+    top: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="The most overlaps for each query.",
+            show_default=f"{DEFAULT_TOP}; all with --min-overlap",
+        ),
+    ] = None,
+    min_overlap: Annotated[
+        int | None, Option(metavar="BASES", help="Give the overlaps of at least this length.")
+    ] = None,
+    format: Annotated[str, Option(metavar="tsv|paf", help="The form of the output.")] = "tsv",
+    preset: Annotated[
+        str, Option(metavar="NAME", help=f"One of {', '.join(PRESETS)}.")
+    ] = DEFAULT_PRESET,
+    kmer: Annotated[
+        int | None, Option(metavar="K", help="The k-mer size.", show_default="from the data")
+    ] = None,
+    hashes: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="Hash comparisons per read, for paper, spectral and jaccard.",
+            show_default=str(DEFAULT_HASHES),
+        ),
+    ] = None,
+    threads: Annotated[
+        int | None, Option(metavar="N", help="Threads to use.", show_default="all cores")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="Chooses the hash functions.")] = 0,
+    shard: Annotated[
+        str, Option(metavar="I/N", help="Search part I of N of the queries, counted from 1.")
+    ] = "1/1",
+) -> None:
+    """Find the longest overlaps of DNA reads, on both strands."""
+    check_choice("format", format, FORMATS)
+    if not (parts := re.fullmatch(r"(\d+)/(\d+)", shard)):
+        raise InputError(f"shard must look like 1/4, not {shard!r}")
+    part = int(parts[1]), int(parts[2])
+    settings = Settings(top, min_overlap, preset, kmer, hashes, seed, threads, part)
+    search, asked = open_search(reads, query or None, queries, settings)
+
+    header, line = FORMATS[format]
+    sys.stdout.write(header)
+    written = 0
+    with _progress(len(asked)) as advance, closing(search.run(asked)) as batches:
+        for done, batch in batches:
+            sys.stdout.write("".join(map(line, batch)))
+            written += len(batch)
+            advance(done)
+    print(
+        f"reads: {len(search.reads):,}; queries: {len(asked):,}; "
+        f"k-mer size: {search.screen.k}; overlaps: {written:,}",
+        file=sys.stderr,
+    )
+
+
+@contextmanager
+def _progress(queries: int) -> Iterator[Callable[[int], None]]:
+    """A bar on a terminal, unless the results are scrolling past on it."""
+    if not sys.stderr.isatty() or sys.stdout.isatty():
+        yield lambda done: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Searching", total=queries)
+        yield lambda done: bar.advance(task, done)
