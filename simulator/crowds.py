@@ -93,7 +93,12 @@ class SimulatedCrowd:
         self.calibration = calibration
         self._population = population
         self._views = [np.concatenate([view, calibration]) for view in (rates, other)]
-        self._hiring, self._noise = np.random.default_rng(seed).spawn(2)
+        self._hiring, self._noise, self._census = np.random.default_rng(seed).spawn(3)
+
+    def judge_by_yes_share(self) -> None:
+        """Take as the truth what a rate means without calibration: the crowd's share of yeses."""
+        a, b = (chances.mean() for chances in self._population.draw(self._census, 20_000))
+        self.rates = a + (b - a) * self.rates
 
     def arrivals(self) -> Iterator[Person]:
         law, number = self._population, 0

@@ -58,6 +58,8 @@ def set_up(scenario: Scenario, point: Point, trial: int) -> tuple[Crowd, Design]
         rates, other = (scenario.rates.draw(rng, scenario["items"]) for _ in range(2))
         known = point.method.calibration(scenario["calibration"])
         crowd = SimulatedCrowd(scenario.population, rates, other, known, crowd_seed)
+        if not scenario["calibration"]:
+            crowd.judge_by_yes_share()
     return crowd, scenario.design(point, len(crowd.rates), study_seed)
 
 

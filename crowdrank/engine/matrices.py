@@ -116,3 +116,20 @@ class Matrix:
             if np.abs(weights - previous).max(initial=0) < 1e-3:
                 break
         return weights
+
+    def weighted_by_others(self, weights: Floats) -> tuple[Floats, Floats]:
+        """`weighted` for singular-vector `weights`, without each row's own part in those weights.
+
+        A row that helped to choose the weights agrees with them too well, which stretches rates
+        where rows are few. Also returns the share of the weights' signal that other rows supply.
+        """
+        sums = self.weighted(weights)
+        scores = sums / (self.row_count + 5)
+        size = np.sqrt(self.group_mean((self.column_sum(scores) / (self.column_count + 5)) ** 2))
+        step = 1 / ((self.column_count + 5) * np.maximum(size, 1e-12)[self.column_group])
+        squares = scores**2
+        signal = squares.sum() if self.seen is None else self.seen.T @ squares
+        own = scores * Matrix(self.values * self.values).weighted(step)
+        rest = 1 - squares * self.total(step) / np.maximum(self.total(step * signal), 1e-30)
+        usable = rest > 0.2
+        return np.where(usable, (sums - own) / np.maximum(rest, 0.2), sums), np.maximum(rest, 0.2)

@@ -73,18 +73,22 @@ def _weights(matrix: Matrix, method: str) -> Floats:
     return matrix.leading_weights()
 
 
-def matched_filter(matrix: Matrix, weights: Floats, known: Ints, centre: float) -> Filtered:
+def matched_filter(
+    matrix: Matrix, weights: Floats, known: Ints, centre: float, *, circular: bool = False
+) -> Filtered:
     """Rates of the rows of `matrix`, whose last rows are calibration questions with answers `known`.
 
     `v` is taken as `scale * w`. In a group of workers with calibration answers, `scale` is their
     least-squares fit to the known ones. Elsewhere the average worker is faithful: `v` has mean 1.
+    `circular` says that `weights` are the singular vector of these very rows.
     """
     items = matrix.values.shape[0] - len(known)
     group, count = matrix.row_group, matrix.row_count
-    sums, energy = matrix.weighted(weights), matrix.total(weights**2)
+    sums, rest = matrix.weighted_by_others(weights) if circular else (matrix.weighted(weights), 1.0)
+    energy = matrix.total(weights**2)
     # Two imagined answers each way keep the variance of a unanimous row above zero.
     share = (matrix.weighted(np.ones_like(weights)) + centre * count + 2) / (count + 4)
-    variance = share * (1 - share)
+    variance = share * (1 - share) / rest
 
     truth, checks = known - centre, slice(items, None)
     fit, size, noise = (
@@ -115,7 +119,8 @@ def rank_one(
     """Estimate the items of `matrix`, whose last rows are the calibration questions."""
     items = matrix.values.shape[0] - len(known)
     if method != "spectral-split" or items < 2:
-        return matched_filter(matrix, _weights(matrix, method), known, centre)
+        circular = method.startswith("spectral") and len(known) > 0
+        return matched_filter(matrix, _weights(matrix, method), known, centre, circular=circular)
     first = np.zeros(items, bool)
     first[rng.permutation(items)[: items // 2]] = True
     red, blue = (
