@@ -1,6 +1,6 @@
 """A file of answers, read into the engine's form."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from crowdrank.engine.answers import SKIP, Answers
 from crowdrank.engine.arrays import Ints
 from crowdrank.engine.errors import InputError
-from crowdrank.tables.cells import identity, storable
+from crowdrank.tables.cells import identity, loosely, storable
 from crowdrank.tables.entries import Entries
 from crowdrank.tables.formats.unpacking import Source
 from crowdrank.tables.known import Known, known_value, on_own_scale, read_known
@@ -60,6 +60,8 @@ def assemble(
     standing = _standing(entries, meanings, notes)
 
     ids = entries.items.texts
+    _note_lookalikes("items", ids, notes)
+    _note_lookalikes("workers", entries.workers.texts, notes)
     order = [item for item in range(len(ids)) if item not in truths] + list(truths)
     items = len(order) - len(truths)
     if not items:
@@ -132,6 +134,14 @@ def _known_answers(
             notes.say(f"{counted(len(unused), 'known answer')} matched no item: {listed(unused)}.")
         truths |= {numbers[key]: value for key, value in given.items() if key in numbers}
     return {item: truths[item] for item in sorted(truths) if truths[item] != SKIP}
+
+
+def _note_lookalikes(noun: str, ids: Sequence[str], notes: Notes) -> None:
+    first: dict[str, str] = {}
+    for text in ids:
+        if (other := first.setdefault(loosely(text), text)) != text:
+            notes.say(f"Ids are taken as typed, so {quoted(other)} and {quoted(text)} are two {noun}.")
+            return
 
 
 def _standing(entries: Entries, meanings: Ints, notes: Notes) -> Ints:

@@ -20,8 +20,13 @@ def storable(text: str) -> bool:
 
 
 def identity(text: str) -> str:
-    """What two ids are compared by: an accent may be typed as one character or as two."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    """What two ids are compared by: accents and spaces that look the same are the same."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+
+
+def loosely(text: str) -> str:
+    """Without letter case, full-width forms or a closing full stop."""
+    return unicodedata.normalize("NFKC", text).casefold().removesuffix(".") or text
 
 
 def fold(name: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from crowdrank.engine.answers import SKIP
 from crowdrank.engine.errors import InputError
-from crowdrank.tables.cells import as_text, identity, tidy
+from crowdrank.tables.cells import as_text, loosely, tidy
 from crowdrank.tables.options import ReadOptions
 from crowdrank.tables.summary import listed, quoted
 
@@ -14,12 +14,12 @@ MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null"})
 _SKIPS = MISSING | {"skip", "skipped", "pass"}
 _YES = frozenset({"1", "yes", "y", "true", "like", "agree"})
 _NO = frozenset({"0", "-1", "no", "n", "false", "dislike", "disagree"})
-_WHOLE = re.compile(r"\+?(-?\d+)(?:[.,]0+)?")
+_WHOLE = re.compile(r"\+?(-?\d+)(?:[.,]0+)?(?:e\+?0+)?")
 
 
 def spelling(cell: str) -> str:
-    """What two values are compared by: ` Yes` is `yes`, and `1.0` is `1`."""
-    text = " ".join(identity(tidy(cell)).casefold().replace("\u2212", "-").split())
+    """What two values are compared by: ` Yes` and `Yes.` are `yes`, and `1.0` is `1`."""
+    text = " ".join(loosely(tidy(cell)).replace("\u2212", "-").split())
     return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
 
 

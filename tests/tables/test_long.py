@@ -48,15 +48,16 @@ def test_ids_stay_as_typed():
     ids = ("007", "7", "NA", "1e3", "1000", "null", "Tea", "tea", "-5", "'tis")
     table = read(HEADER + "".join(f"{text},{text},1\n" for text in ids))
     assert table.items == table.workers == ids
+    assert "Ids are taken as typed, so 'Tea' and 'tea' are two items." in table.summary.notes
 
 
 def test_an_accent_typed_in_two_ways_is_one_id():
-    assert read(HEADER + "caf\u00e9,ann,1\ncafe\u0301,bo,1\n").items == ("caf\u00e9",)
+    assert read(HEADER + "un caf\u00e9,a,1\nun\u00a0cafe\u0301,b,1\n").items == ("un caf\u00e9",)
 
 
 @pytest.mark.parametrize(
     "pair",
-    ["1/0", "1/-1", "Yes/NO", "y/N", "TRUE/false", "like/Dislike", "Agree/disagree", "+1.0/0,0"],
+    ["1/0", "1/-1", "Yes/NO", "y/N", "TRUE/false", "like/Dislike", "Agree/disagree", "+1.0/0,0", "1.00E+00/No."],
 )
 def test_usual_words(pair):
     assert meanings(*pair.split("/"), "", "N/A", "skip") == [1, 0, SKIP, SKIP, SKIP]

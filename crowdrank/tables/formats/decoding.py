@@ -98,11 +98,12 @@ def _first_bad_byte(data: bytes, encoding: str) -> int | None:
 def _code_page(data: bytes, notes: Notes) -> str | None:
     """The legacy code page of `data`, or None if it is UTF-8 with stray bytes in it."""
     cells = _foreign_cells(data)
-    if sum(_first_bad_byte(cell, "utf-8") is None for cell in cells) * 4 >= len(cells):
-        return None
     sample = b" ".join(cells)
+    foreign = [char for char in sample.decode(errors="replace") if not char.isascii()]
+    if 2 * foreign.count("\ufffd") <= len(foreign):
+        return None
     if _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
-        name = _detect(sample, cells[0])
+        name = _detect(sample, cells)
     else:
         name = "cp1252"
     notes.say(
@@ -122,7 +123,7 @@ def _foreign_cells(data: bytes) -> list[bytes]:
     return [cell for cell in dict.fromkeys(pieces) if not cell.isascii()][:500]
 
 
-def _detect(sample: bytes, example: bytes) -> str:
+def _detect(sample: bytes, cells: list[bytes]) -> str:
     from charset_normalizer import from_bytes
 
     # Short samples are repeated, because the detector gives them no language at all.
@@ -130,13 +131,16 @@ def _detect(sample: bytes, example: bytes) -> str:
     matches = list(from_bytes(padded, cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False))
     if matches and sum(byte > 0x7F for byte in sample) >= 24:
         best, *others = matches
+        if best.multi_byte_usage > 0.3:  # Text seldom passes for Chinese or Japanese by chance.
+            others = [match for match in others if match.multi_byte_usage > 0]
         lead = min((best.coherence - m.coherence + m.chaos - best.chaos for m in others), default=1)
-        if best.multi_byte_usage > 0.3 or lead >= 0.1:
+        if lead >= 0.1:
             return best.encoding
     names = [match.encoding for match in matches]
     names += [
         name for name in ("cp1252", "cp1250", "cp1251", "cp932", "gb18030") if name not in names
     ]
+    example = max(cells, key=lambda cell: len({cell.decode(n, 'replace') for n in names[:5]}))
     readings = "; ".join(f"{n} gives {quoted(example.decode(n, 'replace'))}" for n in names[:5])
     raise InputError(
         f"the file is not UTF-8 and its code page cannot be told ({readings}): "
