@@ -14,6 +14,8 @@ from simulator.laws import Law
 ENDLESS = 10**9
 """The visit of a worker who answers as much as asked."""
 
+_CAREFUL = Law.parse("flip", "beta(1, 9)")
+_TIRELESS = Law.parse("visit", ENDLESS, 1, ENDLESS)
 _ARRIVING = 256
 """Workers drawn at a time."""
 
@@ -42,8 +44,8 @@ class Population:
     """The law of workers. The fields are the keys of a scenario's `[crowd]`."""
 
     channel: str = "symmetric"
-    flip: Law = Law((("beta", 1, 9),))
-    visit: Law = Law((("uniform", ENDLESS, ENDLESS),))
+    flip: Law = _CAREFUL
+    visit: Law = _TIRELESS
     spammers: float = 0.0
     contrary: float = 0.0
     lenient: float = 0.0

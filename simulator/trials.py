@@ -64,7 +64,7 @@ def set_up(scenario: Scenario, point: Point, trial: int) -> tuple[Crowd, Design]
 
 
 def drive(study: Study, crowd: Crowd, most: float = np.inf) -> None:
-    """Let one person after another answer, until the study ends, or the crowd, or `most` answers."""
+    """Let people answer in turn, until the study or the crowd ends, or `most` is spent."""
     spent = 0
     for person in crowd.arrivals():
         left = person.visit

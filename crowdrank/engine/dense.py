@@ -23,7 +23,7 @@ from crowdrank.engine.results import Result
 from crowdrank.engine.verdicts import report
 
 Oracle = Callable[[Ints, int, int], Bools]
-"""`oracle(questions, start, stop)`: the answers of workers `start .. stop - 1`, a row a question."""
+"""`oracle(questions, start, stop)`: the block of answers of workers `start .. stop - 1`."""
 
 
 @dataclass(frozen=True, eq=False)

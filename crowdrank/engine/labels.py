@@ -21,7 +21,7 @@ class Labels:
 
 
 def estimate_labels(answers: Answers, channel: str = "general") -> Labels:
-    """On the general channel this is Dawid and Skene's (1979) model, with a learned law of skill."""
+    """On the general channel it is the model of Dawid and Skene (1979), with a law of skill."""
     check_choice("channel", channel, CHANNELS)
     if not answers.spent:
         raise InputError("there is no yes or no to take labels from")

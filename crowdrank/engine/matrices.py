@@ -105,7 +105,7 @@ class Matrix:
         a dense matrix and keeps a sparse one from following its busiest or its idlest corner.
         """
         columns = self.values.shape[1]
-        # An uneven start cannot be orthogonal to the answer, as all ones is for two opposed workers.
+        # An uneven start cannot be orthogonal to the answer, as all ones is for opposed workers.
         weights = self.unit(1 + 0.5 * np.cos(np.arange(columns) * 2.399963))
         for _ in range(steps):
             scores = self.weighted(weights) / (self.row_count + 5)

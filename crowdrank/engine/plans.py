@@ -17,7 +17,7 @@ SKIPS_PER_ANSWER = 4
 class Plan:
     """What to ask next, and all that a policy remembers from one round to the next.
 
-    Closing a round early is always safe: a policy that finds its stage unfinished asks for the rest.
+    Closing a round early is always safe: a policy whose stage is unfinished asks for the rest.
     """
 
     number: int

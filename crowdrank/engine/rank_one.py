@@ -76,7 +76,7 @@ def _weights(matrix: Matrix, method: str) -> Floats:
 def matched_filter(
     matrix: Matrix, weights: Floats, known: Ints, centre: float, *, circular: bool = False
 ) -> Filtered:
-    """Rates of the rows of `matrix`, whose last rows are calibration questions with answers `known`.
+    """Rates of the rows of `matrix`, whose last are calibration questions with answers `known`.
 
     `v` is taken as `scale * w`. In a group of workers with calibration answers, `scale` is their
     least-squares fit to the known ones. Elsewhere the average worker is faithful: `v` has mean 1.

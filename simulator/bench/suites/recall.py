@@ -1,0 +1,29 @@
+"""Recall of the top five of 1,000 on the paper and field crowds, beside halving and uniform."""
+
+from collections.abc import Iterator
+
+from simulator.bench.figures import Figure, Options
+from simulator.bench.trials import coverage, figure, rows_of
+from simulator.plots import Panel, draw
+from simulator.scenarios import preset
+
+_TARGETS = {"paper": {20: 0.70, 40: 0.80, 80: 0.87}, "field": {20: 0.72, 40: 0.83, 80: 0.90}}
+
+
+def run(options: Options) -> Iterator[Figure]:
+    panels = []
+    for crowd, targets in _TARGETS.items():
+        scenario = preset(crowd).changed(budgets=list(targets))
+        rows = rows_of(scenario, options, 100)
+        for row in rows:
+            method, budget = row.point.method, int(row.point.budget or 0)
+            ours = method.policy == "adaptive"
+            name = f"{crowd}, {method}, {budget} per item"
+            yield figure(
+                f"{name}: recall", row.mean("recall"), at_least=targets[budget] if ours else None
+            )
+            if ours:
+                yield from coverage(name, row)
+        panels.append(Panel(f"Top five of 1,000: the {crowd} crowd", "recall", rows))
+    if options.out:
+        draw(panels, options.out / "recall.png")

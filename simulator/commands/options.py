@@ -1,0 +1,8 @@
+"""Flags that the simulator's commands share. Importing this loads nothing heavy."""
+
+from typing import Annotated
+
+import typer
+
+Seed = Annotated[int | None, typer.Option(min=0, help="Default: the scenario's, or 0.")]
+Processes = Annotated[int | None, typer.Option(min=1, help="Default: one for each core.")]

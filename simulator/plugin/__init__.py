@@ -1,0 +1,1 @@
+"""The Django app through which the simulator plugs into a CrowdRank site."""

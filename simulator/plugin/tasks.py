@@ -1,0 +1,20 @@
+"""The simulator's Celery tasks."""
+
+from dataclasses import asdict
+from typing import Any
+
+from celery import current_app, shared_task
+
+
+@shared_task(name="simulator.run_trials")
+def run_trials(batch: dict[str, Any], number: int, reply_to: str) -> None:
+    """Run a batch, and put its outcomes or its error on the caller's own queue."""
+    from simulator.experiments import Batch, run_batch
+
+    reply: dict[str, Any] = {"number": number}
+    try:
+        reply["outcomes"] = [asdict(outcome) for outcome in run_batch(Batch(**batch))]
+    except Exception as error:
+        reply["error"] = f"{type(error).__name__}: {error}"
+    with current_app.connection_for_write() as broker, broker.SimpleQueue(reply_to) as replies:
+        replies.put(reply)

@@ -1,0 +1,57 @@
+"""A CrowdRank server of our own on a loopback port, for as long as it is needed."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from crowdrank.engine import InputError
+
+_COMMAND = [sys.executable, "-m", "crowdrank"]
+_START_SECONDS = 180
+
+
+def _environment(changes: Mapping[str, str]) -> dict[str, str]:
+    """Without a broker, so that rounds turn whether or not any Celery worker is running."""
+    return {**os.environ, "CELERY_BROKER_URL": "", **changes}
+
+
+def add_owner(name: str, changes: Mapping[str, str]) -> tuple[str, str]:
+    """A new account's password and API token."""
+    done = subprocess.run(
+        [*_COMMAND, "adduser", name], env=_environment(changes), capture_output=True, text=True
+    )
+    if done.returncode:
+        raise InputError(f"cannot create an account: {done.stderr.strip()}")
+    password, token = done.stdout.splitlines()[-2:]
+    return password.removeprefix("Password: "), token
+
+
+@contextmanager
+def local_server(changes: Mapping[str, str]) -> Iterator[str]:
+    """The address of a `crowdrank serve` that has `changes` in its environment."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder) / "server.log"
+        with log.open("w") as output:
+            server = subprocess.Popen(
+                [*_COMMAND, "serve", "--port", "0"],
+                env=_environment(changes),
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+            )
+        try:
+            deadline = time.monotonic() + _START_SECONDS
+            while not (found := re.search(r"listening on (http://\S+)\n", log.read_text())):
+                if server.poll() is not None or time.monotonic() > deadline:
+                    raise InputError(f"the server did not start: {log.read_text().strip()}")
+                time.sleep(0.05)
+            yield found[1]
+        finally:
+            server.terminate()
+            server.wait()
