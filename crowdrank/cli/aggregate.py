@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from crowdrank.cli import reading
+from crowdrank.cli import files
 
 if TYPE_CHECKING:
     from crowdrank.tables.writing import Sheet
@@ -39,13 +39,8 @@ def aggregate(
             "--next", metavar="BUDGET", help="Give the items to spend so many more answers on."
         ),
     ] = None,
-    known: reading.Known = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Write here; the name sets the format."
-        ),
-    ] = None,
+    known: files.Known = None,
+    output: files.Output = None,
     workers: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write each worker's quality here.")
     ] = None,
@@ -54,23 +49,23 @@ def aggregate(
     ] = None,
     channel: Annotated[str, typer.Option(help="general, symmetric or one-sided.")] = "general",
     seed: Annotated[int, typer.Option(help="Fixes random draws.")] = 0,
-    layout: reading.Layout = None,
-    item_column: reading.ItemColumn = None,
-    worker_column: reading.WorkerColumn = None,
-    answer_column: reading.AnswerColumn = None,
-    text_column: reading.TextColumn = None,
-    ignore_column: reading.IgnoreColumn = None,
-    yes: reading.Yes = None,
-    no: reading.No = None,
-    skip: reading.Skip = None,
-    keep_unfinished: reading.KeepUnfinished = False,
-    encoding: reading.Encoding = None,
-    sheet: reading.SheetName = None,
+    layout: files.Layout = None,
+    item_column: files.ItemColumn = None,
+    worker_column: files.WorkerColumn = None,
+    answer_column: files.AnswerColumn = None,
+    text_column: files.TextColumn = None,
+    ignore_column: files.IgnoreColumn = None,
+    yes: files.Yes = None,
+    no: files.No = None,
+    skip: files.Skip = None,
+    keep_unfinished: files.KeepUnfinished = False,
+    encoding: files.Encoding = None,
+    sheet: files.SheetName = None,
 ) -> None:
     """Rank the items in a file of yes/no answers, best first, with 95% intervals."""
     from crowdrank.tables import aggregation, writing
 
-    reading.check_outputs([output, workers, plot], [file, known])
+    files.check_outputs([output, workers, plot], [file, known])
     for path in filter(None, (output, workers)):
         writing.format_of(path)
     if plot:
@@ -79,8 +74,8 @@ def aggregate(
         plotting.format_of(plot)
 
     result = aggregation.aggregate(
-        reading.source(file),
-        reading.read_options(context),
+        files.source(file),
+        files.read_options(context),
         known=known,
         labels=labels,
         top=top,
@@ -106,10 +101,7 @@ def aggregate(
         writing.save(scores, workers)
     if plot:
         plotting.save(result, plot, above)
-    if output:
-        writing.save(table, output)
-    else:
-        sys.stdout.buffer.writelines(writing.encode(table, for_excel=False))
+    files.write(table, output)
 
 
 def _sheet(rows: Sequence[Any], names: Sequence[str], whole: Sequence[Any]) -> "Sheet":

@@ -140,7 +140,9 @@ def _note_lookalikes(noun: str, ids: Sequence[str], notes: Notes) -> None:
     first: dict[str, str] = {}
     for text in ids:
         if (other := first.setdefault(loosely(text), text)) != text:
-            notes.say(f"Ids are taken as typed, so {quoted(other)} and {quoted(text)} are two {noun}.")
+            notes.say(
+                f"Ids are taken as typed, so {quoted(other)} and {quoted(text)} are two {noun}."
+            )
             return
 
 

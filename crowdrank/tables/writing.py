@@ -7,7 +7,7 @@ import os
 import secrets
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
@@ -53,10 +53,25 @@ def encode(sheet: Sheet, format: str = "csv", *, for_excel: bool = True) -> Iter
     """
     check_choice("format", format, FORMATS)
     if format == "xlsx":
-        return _pieces(_workbook(sheet))
+        return spooled(lambda file: _workbook(sheet, file))
     if format in ("json", "jsonl"):
         return _json(sheet, lines=format == "jsonl")
     return _delimited(sheet, "," if format == "csv" else "\t", for_excel)
+
+
+def spooled(write: Callable[[IO[bytes]], None]) -> Iterator[bytes]:
+    """What `write` puts in a temporary file. It runs at once, so its errors precede any piece."""
+
+    def pieces() -> Iterator[bytes]:
+        with tempfile.TemporaryFile() as file:
+            write(file)
+            file.seek(0)
+            yield b""
+            yield from iter(lambda: file.read(1 << 16), b"")
+
+    started = pieces()
+    next(started)
+    return started
 
 
 def format_of(path: Path) -> str:
@@ -123,20 +138,13 @@ def _json(sheet: Sheet, lines: bool) -> Iterator[bytes]:
     yield end.encode()
 
 
-def _workbook(sheet: Sheet) -> IO[bytes]:
+def _workbook(sheet: Sheet, file: IO[bytes]) -> None:
     import xlsxwriter
 
-    file = tempfile.TemporaryFile()  # noqa: SIM115 - closed by the reader of its pieces
-    try:
-        with tempfile.TemporaryDirectory() as scratch:
-            settings = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
-            with xlsxwriter.Workbook(file, settings) as book:
-                _fill(book, sheet)
-    except BaseException:
-        file.close()
-        raise
-    file.seek(0)
-    return file
+    with tempfile.TemporaryDirectory() as scratch:
+        settings = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
+        with xlsxwriter.Workbook(file, settings) as book:
+            _fill(book, sheet)
 
 
 def _fill(book: Any, sheet: Sheet) -> None:
@@ -162,11 +170,6 @@ def _fill(book: Any, sheet: Sheet) -> None:
                 page.write_rich_string(number, at, cell[0], cell[1], cell[2:])
             elif cell:
                 page.write_string(number, at, cell)
-
-
-def _pieces(file: IO[bytes]) -> Iterator[bytes]:
-    with file:
-        yield from iter(lambda: file.read(1 << 16), b"")
 
 
 def _gzipped(pieces: Iterable[bytes]) -> Iterator[bytes]:

@@ -57,7 +57,17 @@ def test_an_accent_typed_in_two_ways_is_one_id():
 
 @pytest.mark.parametrize(
     "pair",
-    ["1/0", "1/-1", "Yes/NO", "y/N", "TRUE/false", "like/Dislike", "Agree/disagree", "+1.0/0,0", "1.00E+00/No."],
+    [
+        "1/0",
+        "1/-1",
+        "Yes/NO",
+        "y/N",
+        "TRUE/false",
+        "like/Dislike",
+        "Agree/disagree",
+        "+1.0/0,0",
+        "1.00E+00/No.",
+    ],
 )
 def test_usual_words(pair):
     assert meanings(*pair.split("/"), "", "N/A", "skip") == [1, 0, SKIP, SKIP, SKIP]

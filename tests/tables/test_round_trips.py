@@ -71,7 +71,7 @@ def test_guarding_can_be_undone(text):
 
 
 @settings(seeded, max_examples=200)
-@given(st.sampled_from(sorted(FIXTURES.iterdir())), st.data())
+@given(st.sampled_from(sorted(FIXTURES.glob("*.*"))), st.data())
 def test_a_damaged_file_is_read_or_refused(path, data):
     content = path.read_bytes()
     start = data.draw(st.integers(0, len(content)))

@@ -140,7 +140,7 @@ def _detect(sample: bytes, cells: list[bytes]) -> str:
     names += [
         name for name in ("cp1252", "cp1250", "cp1251", "cp932", "gb18030") if name not in names
     ]
-    example = max(cells, key=lambda cell: len({cell.decode(n, 'replace') for n in names[:5]}))
+    example = max(cells, key=lambda cell: len({cell.decode(n, "replace") for n in names[:5]}))
     readings = "; ".join(f"{n} gives {quoted(example.decode(n, 'replace'))}" for n in names[:5])
     raise InputError(
         f"the file is not UTF-8 and its code page cannot be told ({readings}): "

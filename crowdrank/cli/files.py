@@ -1,4 +1,4 @@
-"""The flags that say how to read a file, shared by the commands that read one."""
+"""The flags that say how to read and write files, shared by the commands that do."""
 
 import sys
 from pathlib import Path
@@ -10,6 +10,7 @@ from crowdrank.engine.errors import InputError
 
 if TYPE_CHECKING:
     from crowdrank.tables.options import ReadOptions
+    from crowdrank.tables.writing import Sheet
 
 
 def _flag(help: str, metavar: str = "NAME") -> Any:
@@ -35,6 +36,10 @@ KeepUnfinished = Annotated[
 ]
 Encoding = Annotated[str | None, _flag("The text encoding, such as cp1251.")]
 SheetName = Annotated[str | None, _flag("The sheet of a workbook.")]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write here; the name sets the format."),
+]
 Known = Annotated[
     Path | None,
     typer.Option(
@@ -55,6 +60,16 @@ def read_options(context: typer.Context) -> "ReadOptions":
 
 def source(path: Path) -> Path | IO[bytes]:
     return sys.stdin.buffer if str(path) == "-" else path
+
+
+def write(sheet: "Sheet", output: Path | None) -> None:
+    """To `output` or, without one, as CSV to standard output."""
+    from crowdrank.tables import writing
+
+    if output:
+        writing.save(sheet, output)
+    else:
+        sys.stdout.buffer.writelines(writing.encode(sheet, for_excel=False))
 
 
 def check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:

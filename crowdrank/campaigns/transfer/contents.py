@@ -1,0 +1,97 @@
+"""What a campaign archive holds.
+
+An archive is a zip of `manifest.json` and one JSON Lines file for each of `PARTS`. A part's first
+line names its columns, and every other line is a row. Database ids are not stored: a row refers to
+a question or a worker by its position, from 0, in their part.
+
+Every field of every model is named below, as kept or as left out, and a test holds that. A new
+field with a default needs no new `VERSION`, because an older archive gets the default. Any other
+change needs one, and code in `restoring` that still reads the older versions.
+"""
+
+from dataclasses import dataclass
+
+from django.db import models
+
+from crowdrank.campaigns.models import (
+    ApiToken,
+    Assignment,
+    Campaign,
+    Demand,
+    Question,
+    Ranking,
+    Response,
+    Round,
+    Worker,
+    WorkerToken,
+)
+
+FORMAT = "crowdrank-campaign"
+VERSION = 1
+MANIFEST = "manifest.json"
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    model: type[models.Model]
+    kept: tuple[str, ...]
+    left_out: tuple[str, ...] = ("id", "campaign")
+
+    @property
+    def member(self) -> str:
+        return f"{self.name}.jsonl"
+
+
+CAMPAIGN = Part(
+    "campaign",
+    Campaign,
+    kept=(
+        *("name", "question", "instructions", "goal_kind", "budget", "k", "confidence"),
+        *("tolerance", "lower", "upper", "error", "channel", "policy", "estimator", "seed"),
+        *("screening", "min_visit", "max_visit", "lease_seconds", "round_seconds"),
+        *("price_per_answer", "completion_code", "completion_url"),
+        *("screened_out_code", "screened_out_url"),
+        *("status", "stop_reason", "created_at", "started_at", "finished_at", "answered_at"),
+        *("item_count", "known_yes_count", "known_no_count", "worker_count", "response_count"),
+        *("spent", "anyone_returned", "round_number", "round_wanted", "round_progress"),
+        *("round_deadline", "due", "revision", "ranking_version", "responses_seen"),
+    ),
+    left_out=(
+        # Accounts and keys belong to an installation.
+        *("id", "owner", "shared_with", "join_key"),
+        # Leases and tasks in progress do not move with the campaign.
+        *("leased", "next_expiry", "demand_taken_at", "busy_until", "failures", "failure"),
+    ),
+)
+QUESTIONS = Part("questions", Question, ("index", "key", "kind", "text", "url", "known_answer"))
+WORKERS = Part(
+    "workers",
+    Worker,
+    (
+        *("index", "name", "joined_at", "answered_at", "blocked", "left_out", "screened_out"),
+        *("paid", "skips", "seconds", "items_seen", "items_answered", "quality", "lean"),
+        *("yes_seen", "yes_answered", "yes_right", "no_seen", "no_answered", "no_right"),
+    ),
+)
+RESPONSES = Part(
+    "responses",
+    Response,
+    kept=("number", "question", "worker", "answer", "imported", "seconds", "created_at"),
+    left_out=("id", "campaign", "assignment"),
+)
+ROUNDS = Part(
+    "rounds",
+    Round,
+    (
+        *("number", "opened_at", "seconds", "failure", "design", "responses_seen", "item_count"),
+        *("calibration_count", "worker_count", "left_out", "spent", "in_play", "wanted", "stop"),
+        *("plan", "result"),
+    ),
+)
+RANKING = Part("ranking", Ranking, ("result", "computed_at"), ("campaign",))
+
+PARTS = (CAMPAIGN, QUESTIONS, WORKERS, RESPONSES, ROUNDS, RANKING)
+
+MODELS_LEFT_OUT = (ApiToken, WorkerToken, Assignment, Demand)
+"""Secrets, and the open work of a round, which resuming the campaign plans afresh."""

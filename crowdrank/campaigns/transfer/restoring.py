@@ -1,0 +1,167 @@
+"""Reading a campaign archive, of this version or any before it. Nothing in one is trusted."""
+
+import json
+import os
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from typing import IO, Any
+
+from django.contrib.auth.models import User
+from django.db import IntegrityError, connection, models, transaction
+
+from crowdrank.campaigns import sql
+from crowdrank.campaigns.models import Campaign
+from crowdrank.campaigns.transfer import contents
+from crowdrank.campaigns.transfer.auditing import audit
+from crowdrank.campaigns.transfer.columns import Decoder, decoder
+from crowdrank.campaigns.transfer.contents import Part
+from crowdrank.engine.errors import InputError
+from crowdrank.tables import limits
+from crowdrank.tables.formats.unpacking import Source, open_member, undamaged
+
+UNPACKED_BYTES = 4096 * limits.MB
+_LINE_BYTES = 256 * limits.MB
+_PARAMETERS = 30_000
+"""In one statement, which keeps it within the limit of any SQLite."""
+
+
+def import_archive(source: Source, owner: User) -> Campaign:
+    """A new campaign of `owner`'s with the archive's settings, responses and result.
+
+    It has a join key of its own. One that was running arrives paused, so that it spends nothing
+    until its owner resumes it.
+    """
+    with _opened(source) as archive, undamaged():
+        _check_manifest(archive)
+        try:
+            with transaction.atomic():
+                campaign = _restore(archive, owner)
+                audit(campaign)
+        except (IntegrityError, ValueError) as error:
+            reason = str(error).partition("\n")[0]
+            raise InputError(f"the archive cannot be used: {reason}") from error
+    return campaign
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[zipfile.ZipFile]:
+    with ExitStack() as stack:
+        try:
+            if not isinstance(source, str | os.PathLike) and not source.seekable():
+                copy = stack.enter_context(tempfile.TemporaryFile())
+                shutil.copyfileobj(source, copy)
+                source = copy
+            archive = stack.enter_context(zipfile.ZipFile(source))
+        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            raise InputError("the file is not a campaign archive, or is cut short") from None
+        except OSError as error:
+            raise InputError(f"cannot read the archive: {error.strerror}") from error
+        if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES:
+            raise limits.exceeded("the unpacked archive", UNPACKED_BYTES, "bytes")
+        yield archive
+
+
+def _check_manifest(archive: zipfile.ZipFile) -> None:
+    try:
+        manifest = next(_lines(archive, contents.MANIFEST), None)
+    except ValueError:
+        manifest = None
+    if not isinstance(manifest, dict) or manifest.get("format") != contents.FORMAT:
+        raise InputError("the file is not a campaign archive")
+    if (version := manifest.get("version")) not in range(1, contents.VERSION + 1):
+        raise InputError(
+            f"the archive has format {ascii(version)[:20]}, and this CrowdRank reads up to "
+            f"{contents.VERSION}: upgrade it"
+        )
+
+
+def _restore(archive: zipfile.ZipFile, owner: User) -> Campaign:
+    found = _insert(archive, contents.CAMPAIGN, {"owner": owner.pk}, {}, "RETURNING id")
+    if len(found) != 1:
+        raise ValueError(f"it holds {len(found)} campaigns")
+    rows = Campaign.objects.filter(pk=found[0][0])
+    rows.filter(status=Campaign.Status.RUNNING).update(status=Campaign.Status.PAUSED)
+    campaign = rows.get()
+    parent = {"campaign": campaign.pk}
+    references = {}
+    for name, part, stored in (
+        ("question", contents.QUESTIONS, campaign.questions),
+        ("worker", contents.WORKERS, campaign.workers),
+    ):
+        _insert(archive, part, parent, {})
+        references[name] = _reference(
+            name, list(stored.order_by("pk").values_list("pk", flat=True))
+        )
+    for part in (contents.RESPONSES, contents.ROUNDS, contents.RANKING):
+        _insert(archive, part, parent, references)
+    return campaign
+
+
+def _reference(name: str, ids: Sequence[int]) -> Decoder:
+    def decode(position: Any) -> int:
+        if type(position) is not int or not 0 <= position < len(ids):
+            raise ValueError(f"there is no {name} {ascii(position)[:20]}")
+        return ids[position]
+
+    return decode
+
+
+def _insert(
+    archive: zipfile.ZipFile,
+    part: Part,
+    parent: Mapping[str, int],
+    references: Mapping[str, Decoder],
+    ending: str = "",
+) -> list[tuple[Any, ...]]:
+    """Store a part's rows. A field that the archive lacks gets its default."""
+    lines = _lines(archive, part.member)
+    names = next(lines, None)
+    if not isinstance(names, list) or len(set(map(repr, names))) < len(names):
+        raise ValueError(f"{part.member} does not begin with its columns")
+    if unknown := [name for name in names if name not in part.kept]:
+        raise ValueError(f"{part.member} has the column {unknown[0]!r}: upgrade CrowdRank")
+    meta = part.model._meta
+    fields = {f.name: f for f in meta.concrete_fields if not isinstance(f, models.AutoField)}
+    decoders = [references.get(name) or decoder(fields[name]) for name in names]
+    others = {name: field for name, field in fields.items() if name not in names}
+    defaults = [
+        parent[name] if name in parent else field.get_db_prep_save(field.get_default(), connection)
+        for name, field in others.items()
+    ]
+    columns = ", ".join(f'"{fields[name].column}"' for name in (*names, *others))
+
+    def rows() -> Iterator[list[Any]]:
+        for number, row in enumerate(lines, 2):
+            if number > limits.ROWS:
+                raise limits.exceeded(part.member, limits.ROWS, "rows")
+            try:
+                if not isinstance(row, list) or len(row) != len(decoders):
+                    raise ValueError(f"expected {len(decoders)} values")
+                yield [
+                    decode(value) for decode, value in zip(decoders, row, strict=True)
+                ] + defaults
+            except ValueError as error:
+                raise ValueError(f"{part.member}, line {number}: {error}") from None
+
+    large = any(isinstance(field, models.BinaryField) for field in fields.values())
+    size, rest = 1 if large else _PARAMETERS // len(fields), rows()
+    returned = []
+    while batch := list(islice(rest, size)):
+        returned += sql.insert(meta.db_table, columns, batch, ending)
+    return returned
+
+
+def _lines(archive: zipfile.ZipFile, name: str) -> Iterator[Any]:
+    if name not in archive.namelist():
+        raise ValueError(f"{name} is missing")
+    member: IO[bytes] = open_member(archive, archive.getinfo(name))
+    with member:
+        for number, line in enumerate(iter(lambda: member.readline(_LINE_BYTES), b""), 1):
+            try:
+                yield json.loads(line.decode())
+            except (ValueError, RecursionError):
+                raise ValueError(f"{name}, line {number}: not valid JSON") from None
