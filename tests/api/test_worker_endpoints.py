@@ -1,0 +1,87 @@
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from rest_framework.test import APIClient
+
+from tests.support.api import API, bearing, error_of, joined
+from tests.support.campaigns import fresh, running
+
+NEXT, ANSWERS = f"{API}/work/next/", f"{API}/work/answers/"
+
+
+def all_yes(reply):
+    return [{"assignment": q["assignment"], "answer": True} for q in reply.json()["questions"]]
+
+
+def test_a_worker_joins_answers_and_gets_the_code(owner):
+    campaign = running(owner, instructions="Be honest.", completion_code="C1")
+    hello = APIClient().post(f"{API}/join/{campaign.join_key}/").json()
+    assert (hello["question"], hello["instructions"]) == ("Funny?", "Be honest.")
+    worker = bearing(hello["token"])
+    batch = all_yes(worker.post(NEXT))
+    assert worker.post(ANSWERS, batch).json() == {"stored": 10}
+    assert joined(campaign.join_key, hello["worker"]).post(ANSWERS, batch).json() == {"stored": 0}
+    assert worker.post(NEXT, {"limit": 5000}).json() == {
+        "state": "done",
+        "reason": "complete",
+        "questions": [],
+        "answered": 10,
+        "completion": {"code": "C1", "url": ""},
+    }
+
+
+def test_a_calibration_question_looks_and_is_acknowledged_like_an_item(owner):
+    worker = joined(running(owner, checks=3, policy="halving").join_key)
+    questions = worker.post(NEXT).json()["questions"]
+    assert {question["text"].split("-")[0] for question in questions} == {"yes", "no", "item"}
+    for question in questions:
+        number = question.pop("assignment")
+        assert question == {"kind": "text", "text": question["text"], "url": ""}
+        reply = worker.post(ANSWERS, [{"assignment": number, "answer": True}])
+        assert reply.json() == {"stored": 1}
+
+
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"answer": "yes"}, "answer"),
+        ({"answer": 2}, "answer"),
+        ({"assignment": 2**62}, "assignment"),
+        ({"assignment": 2**70}, "assignment"),
+        ({"assignment": None}, "assignment"),
+        ({"seconds": "nan"}, "seconds"),
+    ],
+)
+def test_an_invalid_batch_stores_nothing_and_names_the_entry(owner, change, field):
+    campaign = running(owner)
+    worker = joined(campaign.join_key)
+    batch = all_yes(worker.post(NEXT))
+    batch[4] |= change
+    [detail] = error_of(worker.post(ANSWERS, batch), 400)["details"]
+    assert (detail["entry"], detail["field"]) == (4, field)
+    assert (fresh(campaign).spent, fresh(campaign).leased) == (0, 10)
+
+
+def test_a_missing_answer_is_not_a_skip(owner):
+    worker = joined(running(owner).join_key)
+    number = all_yes(worker.post(NEXT))[0]["assignment"]
+    assert "answer" in error_of(worker.post(ANSWERS, [{"assignment": number}]), 400)["message"]
+
+
+def test_an_unknown_join_key_is_not_found(db):
+    error_of(APIClient().post(f"{API}/join/nothing/", {"worker": "w"}), 404)
+
+
+def test_the_hot_endpoints_use_a_fixed_number_of_queries(owner):
+    worker = joined(running(owner, items=200, budget=4000).join_key)
+    worker.post(ANSWERS, all_yes(worker.post(NEXT)))
+
+    def counted(url, body):
+        with CaptureQueriesContext(connection) as queries:
+            reply = worker.post(url, body)
+        return reply, sum("SAVEPOINT" not in query["sql"] for query in queries)
+
+    for limit in (1, 50):
+        work, to_ask = counted(NEXT, {"limit": limit})
+        reply, to_answer = counted(ANSWERS, all_yes(work))
+        assert (reply.json()["stored"], to_ask, to_answer) == (limit, 8, 7)

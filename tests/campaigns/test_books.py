@@ -1,0 +1,61 @@
+"""Whatever happens, in whatever order, the totals match the rows and the campaign can finish."""
+
+import contextlib
+
+from django.db import transaction
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from crowdrank.campaigns import lifecycle, tasks, workers
+from crowdrank.campaigns.errors import Conflict
+from tests.support.campaigns import Visitor, assert_books_balance, fresh, run_to_end, running
+
+EVENTS = ["ask", "ask", "ahead", "yes", "yes", "skip", "lapse", "block", "sweep", "pause"]
+
+
+@settings(
+    derandomize=True,
+    max_examples=12,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+@given(
+    events=st.lists(
+        st.tuples(st.sampled_from(EVENTS), st.integers(0, 3), st.integers(1, 6)),
+        min_size=15,
+        max_size=40,
+    )
+)
+def test_the_books_balance(owner, clock, events):
+    with transaction.atomic():
+        campaign = running(owner, items=6, checks=1, budget=24, policy="halving", estimator="mean")
+        crowd = [Visitor(campaign) for _ in range(4)]
+        unanswered = [{} for _ in crowd]
+        acknowledged = {}
+        for event, who, size in events:
+            visitor, held = crowd[who], unanswered[who]
+            with contextlib.suppress(Conflict):
+                if event in ("ask", "ahead"):
+                    held.update(dict.fromkeys(visitor.ask(size, ahead=event == "ahead").questions))
+                elif event in ("yes", "skip"):
+                    batch, said = list(held)[:size], True if event == "yes" else None
+                    visitor.answer(batch, say=lambda text, said=said: said)
+                    for prompt in batch:
+                        acknowledged[prompt.assignment] = said
+                        del held[prompt]
+                elif event == "lapse":
+                    clock(campaign.lease_seconds + 1)
+                elif event == "block":
+                    workers.set_blocked(visitor.worker, size % 2 == 0)
+                elif event == "pause":
+                    (lifecycle.pause if size == 1 else lifecycle.resume)(campaign)
+                else:
+                    tasks.sweep()
+        assert_books_balance(campaign)
+        assert dict(campaign.responses.values_list("assignment", "answer")) == acknowledged
+        if fresh(campaign).status == "paused":
+            lifecycle.resume(campaign)
+        clock(campaign.lease_seconds + 1)
+        assert_books_balance(run_to_end(campaign, most=50))
+        transaction.set_rollback(True)

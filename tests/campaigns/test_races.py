@@ -1,0 +1,75 @@
+"""Threads with a database connection each, let go together."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from django.db import connection
+
+from crowdrank.campaigns import lifecycle, rounds, tasks, workers
+from tests.support.campaigns import Visitor, assert_books_balance, fresh, running
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+def together(jobs):
+    gate = threading.Barrier(len(jobs))
+
+    def run(job):
+        gate.wait()
+        try:
+            return job()
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return list(pool.map(run, jobs))
+
+
+def test_workers_race_for_the_last_ten_answers(owner):
+    campaign = running(owner, budget=30, policy="uniform")
+    Visitor(campaign).visit()
+    Visitor(campaign).visit()
+    crowd = [Visitor(campaign) for _ in range(20)]
+    stored = together([lambda v=v: v.answer(v.ask(3).questions) for v in crowd])
+    assert sum(stored) == 10
+    assert fresh(campaign).spent == 30
+    assert_books_balance(campaign)
+
+
+def test_one_worker_in_many_tabs_is_one_worker(owner):
+    campaign = running(owner, items=30)
+    tabs = together([lambda: Visitor(campaign, "same")] * 6)
+    batches = together([tab.ask for tab in tabs])
+    assert len(set(batches)) == 1
+    assert sum(together([lambda t=t: t.answer(batches[0].questions) for t in tabs])) == 10
+    assert fresh(campaign).worker_count == 1
+    assert_books_balance(campaign)
+
+
+def test_a_task_delivered_many_times_at_once_opens_one_round(owner):
+    campaign = running(owner)
+    while not fresh(campaign).due:
+        Visitor(campaign).visit()
+    assert sum(together([lambda: rounds.refresh(campaign.pk)] * 4)) == 1
+    assert list(campaign.rounds.values_list("number", "failure")) == [(1, ""), (2, "")]
+
+
+def test_workers_rounds_and_the_owner_do_not_deadlock(owner):
+    campaign = running(owner, items=20, checks=2, budget=300, policy="halving", estimator="mean")
+    bystander = Visitor(campaign).worker
+
+    def work():
+        for _ in range(4):
+            Visitor(campaign).visit(limit=4)
+            tasks.sweep()
+
+    def meddle():
+        for step in range(10):
+            workers.set_left_out(bystander, step % 2 == 0)
+            lifecycle.edit(campaign, name=f"Name {step}")
+
+    together([work] * 5 + [meddle])
+    assert fresh(campaign).round_number > 1
+    assert not campaign.rounds.exclude(failure="")
+    assert_books_balance(campaign)

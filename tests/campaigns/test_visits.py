@@ -1,0 +1,174 @@
+from collections import Counter
+
+import pytest
+
+from crowdrank.campaigns import lifecycle, tasks, visits
+from crowdrank.campaigns.models import Demand
+from crowdrank.engine.plans import SKIPS_PER_ANSWER
+from crowdrank.engine.visits import Offer
+from tests.support.campaigns import Visitor, assert_books_balance, draft, fresh, running, truthful
+
+
+def texts(work):
+    return [prompt.text for prompt in work.questions]
+
+
+def kinds(work):
+    return Counter(text.split("-")[0] for text in texts(work))
+
+
+@pytest.fixture
+def offering(monkeypatch):
+    """Fix what the engine offers each worker."""
+    return lambda **offer: monkeypatch.setattr(visits, "_offer", lambda *_: Offer(**offer))
+
+
+def test_asking_again_returns_the_questions_already_leased(owner):
+    campaign = running(owner, items=30)
+    visitor = Visitor(campaign)
+    first = visitor.ask()
+    assert len(set(texts(first))) == 10
+    assert visitor.ask() == first
+    visitor.answer(first.questions[:4])
+    assert visitor.ask().questions == first.questions[4:]
+    assert fresh(campaign).leased == 6
+
+
+def test_asking_ahead_adds_to_those_held(owner):
+    visitor = Visitor(running(owner, items=30))
+    first = visitor.ask(3).questions
+    visitor.answer(first[:2])
+    second = visitor.ask(3, ahead=True).questions
+    assert second[0] == first[2]
+    assert len({prompt.text for prompt in first + second}) == 5
+
+
+def test_items_are_served_evenly_and_in_changing_company(owner):
+    campaign = running(owner, items=20, budget=2000, policy="uniform")
+    batches = [frozenset(texts(Visitor(campaign).ask(5))) for _ in range(8)]
+    assert set(Counter(text for batch in batches for text in batch).values()) == {2}
+    assert len(set(batches)) > 4
+
+
+def test_a_worker_who_has_had_every_item_is_done(owner):
+    campaign = running(owner, completion_code="C1")
+    work = Visitor(campaign).visit(limit=3)
+    assert (work.state, work.answered, work.completion.code) == ("done", 10, "C1")
+
+
+def test_a_draft_makes_workers_wait(owner):
+    work = Visitor(draft(owner)).ask()
+    assert (work.state, work.reason, work.completion) == ("wait", "not-started", None)
+
+
+def test_a_visit_ends_at_its_maximum(owner):
+    campaign = running(owner, items=30, checks=5, max_visit=7)
+    assert Visitor(campaign).visit().answered == 7
+    assert campaign.responses.filter(question__known_answer=None).exists()
+
+
+def test_leases_hold_the_budget_until_they_expire(owner, clock):
+    campaign = running(owner, budget=20, policy="uniform")
+    Visitor(campaign).ask()
+    Visitor(campaign).ask()
+    third = Visitor(campaign)
+    assert (third.ask().state, third.ask().reason) == ("wait", "busy")
+    clock(campaign.lease_seconds + 1)
+    assert len(third.ask().questions) == 10
+    assert_books_balance(campaign)
+
+
+def test_a_lapsed_question_comes_back_under_the_same_assignment(owner, clock):
+    campaign = running(owner)
+    visitor = Visitor(campaign)
+    first = visitor.ask()
+    clock(campaign.lease_seconds + 1)
+    assert visitor.ask() == first
+    assert_books_balance(campaign)
+
+
+def test_a_short_batch_keeps_both_kinds_of_check(owner, offering):
+    campaign = running(owner, checks=5)
+    offering(yes_checks=3, no_checks=2, items=4)
+    assert kinds(Visitor(campaign).ask(2)) == {"yes": 1, "no": 1}
+    assert kinds(Visitor(campaign).ask(7)) == {"yes": 3, "no": 2, "item": 2}
+    assert kinds(Visitor(campaign).ask(50)) == {"yes": 3, "no": 2, "item": 4}
+
+
+def test_neither_place_nor_number_gives_a_check_away(owner, offering):
+    campaign = running(owner, checks=5, budget=2000, policy="uniform")
+    offering(yes_checks=1, items=2)
+    places = set()
+    for _ in range(50):
+        work = Visitor(campaign).ask()
+        numbers = [prompt.assignment for prompt in work.questions]
+        assert numbers == list(range(numbers[0], numbers[0] + 3))
+        places.add([text[:3] for text in texts(work)].index("yes"))
+    assert places == {0, 1, 2}
+
+
+def test_no_check_is_spent_on_a_worker_with_no_item_to_do(owner, offering):
+    campaign = running(owner, checks=5)
+    Demand.objects.all().delete()
+    offering(yes_checks=2, no_checks=2)
+    assert Visitor(campaign).ask().questions == ()
+    assert fresh(campaign).leased == 0
+
+
+def test_a_crowd_that_leaves_after_one_batch_still_gets_items(owner):
+    campaign = running(owner, checks=10, budget=200)
+    for _ in range(12):
+        visitor = Visitor(campaign)
+        visitor.answer(visitor.ask().questions)
+    assert campaign.responses.filter(question__known_answer=None).count() >= 10
+
+
+@pytest.mark.parametrize(("screened_out_code", "code"), [("S1", "S1"), ("", "C1")])
+def test_a_screened_out_worker_gets_a_code(owner, offering, screened_out_code, code):
+    campaign = running(owner, completion_code="C1", screened_out_code=screened_out_code)
+    visitor = Visitor(campaign)
+    visitor.answer(visitor.ask(2).questions)
+    offering(over=True)
+    work = visitor.ask()
+    assert (work.state, work.reason, work.completion.code) == ("done", "ended", code)
+    lifecycle.finish(campaign)
+    assert visitor.ask().completion.code == code
+
+
+def test_a_worker_who_is_right_half_the_time_is_screened_out(owner):
+    campaign = running(owner, items=200, checks=20, budget=8000)
+    always_yes = Visitor(campaign).visit(say=lambda text: True, limit=50)
+    careful = Visitor(campaign).visit(say=truthful, limit=50)
+    assert always_yes.reason == "ended"
+    assert always_yes.answered < careful.answered / 4
+
+
+def test_spare_work_covers_the_turn_of_a_round_but_not_a_stalled_estimator(owner):
+    campaign = running(owner, items=20, budget=1000)
+    wanted = campaign.round_wanted
+    while (work := Visitor(campaign).visit(say=lambda text: True)).state != "wait":
+        pass
+    assert work.reason == "busy"
+    assert fresh(campaign).spent == wanted + max(wanted, 100)
+    tasks.sweep()
+    assert (fresh(campaign).stop_reason, Visitor(campaign).ask().state) == ("", "work")
+
+
+def test_a_small_crowd_gets_spare_work_once_the_round_is_quiet(owner, clock, settings):
+    campaign = running(owner)
+    Demand.objects.filter(question__index__gte=4).update(unmet=0)
+    visitor = Visitor(campaign)
+    work = visitor.visit()
+    assert (work.state, work.answered) == ("done", 4)
+    clock(settings.CROWDRANK_QUIET_SECONDS)
+    assert visitor.visit().answered == 10
+
+
+def test_an_item_that_everyone_skips_does_not_block_the_round(owner):
+    campaign = running(owner, items=3, k=1, budget=60)
+    wanted = Demand.objects.get(question__key="item-2").unmet
+    for _ in range(wanted * SKIPS_PER_ANSWER):
+        assert not fresh(campaign).due
+        Visitor(campaign).visit(say=lambda text: None if text == "item-2" else True)
+    assert fresh(campaign).due
+    assert_books_balance(campaign)
