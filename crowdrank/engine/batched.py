@@ -23,7 +23,7 @@ _CENTRE = centre("one-sided")
 
 @dataclass(frozen=True, eq=False)
 class Yeses:
-    """The yes answers of several studies on the one-sided channel, a row for each question with any.
+    """The yeses of several studies on the one-sided channel, a row for each question with any.
 
     Each study has `items` items, then `calibration` questions whose known answer is no. The
     workers of study `s` are numbered from `worker_starts[s]`. Rows are sorted by `study`, and

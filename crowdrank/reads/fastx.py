@@ -128,7 +128,7 @@ class _Stream(io.RawIOBase):
 
     @classmethod
     def of(cls, file: Any) -> Any:
-        """A view of `file` that can be closed without closing it, and peeked into even on a pipe."""
+        """A view of `file` that is safe to close, and can be peeked into even on a pipe."""
         return io.BufferedReader(cls(iter(lambda: file.read(1 << 20), b"")))
 
     def readable(self) -> bool:

@@ -10,8 +10,8 @@ from crowdrank.reads.kmers import Sampling, sketch
 from crowdrank.reads.native import I32, I64, Kernel
 from crowdrank.reads.sequences import Reads
 
-BATCH_BASES = 200_000
-"""Work is cut into batches of this size, whose arrays stay in the processor's cache."""
+BATCH_BASES = 400_000
+"""Work is cut into batches of this size, to bound the memory of its arrays."""
 
 Mapper = Callable[..., Iterable[Any]]
 """`map`, or a thread pool's."""

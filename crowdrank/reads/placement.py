@@ -1,8 +1,8 @@
 """Strand and approximate coordinates of the survivors, from the longest chain of collisions.
 
 A chain stops at the last shared k-mer, short of where the overlap ends. Each end is carried on
-until a read runs out, unless so many collisions are missing there that the reads must differ. A
-match that leaves much of both reads unexplained is a repeat, and is not an overlap.
+until a read runs out, if chance alone could have left it without collisions. A match that is
+shorter than the ends where the reads clearly differ is a repeat, and is not an overlap.
 """
 
 from dataclasses import dataclass
@@ -15,8 +15,11 @@ from crowdrank.reads.native import I32, I64, Kernel
 FEWEST_SEEDS = 4
 """Shared k-mers, not overlapping one another, that make a chain."""
 
-MOST_MISSING_SEEDS = 12
+MISSING_BY_CHANCE = 2
 """An end is carried on when at most this many seeds were to be expected in it."""
+
+MISSING_WHEN_DIFFERENT = 12
+"""The reads differ in an end where more were to be expected."""
 
 LONGEST_GAP = 800
 """Workers between two links of a chain."""
@@ -30,9 +33,6 @@ BURST = 500
 BURST_COST = 2
 """Noisy reads have bursts of insertions. For the price of some links, a chain may cross a stretch
 that is twice as long in one read as in the other, and `BURST` bases more."""
-
-UNEXPLAINED = 3
-"""An overlap is at least this many times as long as the ends that could not be carried on."""
 
 _COLUMNS = 6
 
@@ -152,13 +152,14 @@ def _place(
         tail = min(query_length - query_end, target_length - target_end)
         in_head = left - _first_from(positions, worker_starts[query], left, query_start - head)
         in_tail = _first_from(positions, right, worker_starts[query + 1], query_end + tail) - right
-        allowed = MOST_MISSING_SEEDS * width * (right - left)
-        unexplained = 0
-        if in_head * (matches - width) > allowed:
-            unexplained, head = head, min(head, width // 2)
-        if in_tail * (matches - width) > allowed:
-            unexplained, tail = unexplained + tail, min(tail, width // 2)
-        if UNEXPLAINED * unexplained > head + query_end - query_start + tail:
+        seeds_per_worker = (matches / width - 1) / (right - left)
+        unexplained = head * (in_head * seeds_per_worker > MISSING_WHEN_DIFFERENT)
+        unexplained += tail * (in_tail * seeds_per_worker > MISSING_WHEN_DIFFERENT)
+        if in_head * seeds_per_worker > MISSING_BY_CHANCE:
+            head = min(head, width // 2)
+        if in_tail * seeds_per_worker > MISSING_BY_CHANCE:
+            tail = min(tail, width // 2)
+        if unexplained > head + query_end - query_start + tail:
             continue
 
         target_start, target_end = target_start - head, target_end + tail
