@@ -66,7 +66,8 @@ def _word_counts(bases: U8, word: int) -> I64:
     words, known = np.zeros(count, np.uint16), np.ones(count, bool)
     for shift in range(word):
         letters = bases[shift : shift + count]
-        words = words << 2 | letters & 3
+        words <<= 2
+        words |= letters & 3
         known &= letters != UNKNOWN
     return np.bincount(words[known], minlength=4**word)
 

@@ -66,11 +66,8 @@ def _lines(file: Any, names: list[str]) -> Iterator[str]:
         wide = plain.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
         yield from io.TextIOWrapper(plain, "utf-16" if wide else "utf-8-sig", "replace")
     except Exception as error:  # Each decompressor has error types of its own.
-        raise InputError(f"the file is cut short or damaged {_near(names)}: {error}") from error
-
-
-def _near(names: list[str]) -> str:
-    return f"at or after record {len(names)} ({names[-1]})" if names else "before record 1"
+        near = f"at or after record {len(names)} ({names[-1]})" if names else "before record 1"
+        raise InputError(f"the file is cut short or damaged {near}: {error}") from error
 
 
 def _note(header: str, names: list[str]) -> None:
@@ -102,7 +99,10 @@ def _fastq(lines: Iterator[str], names: list[str]) -> Iterator[bytes]:
     filled = filter(None, map(str.strip, lines))
     for header in filled:
         if not header.startswith("@"):
-            raise InputError(f"expected a FASTQ header {_near(names)}, not {header[:20]!a}")
+            raise InputError(
+                f"record {len(names)} ({names[-1]}) is damaged, or the next is not FASTQ: "
+                f"expected a header after it, not {header[:20]!a}"
+            )
         _note(header, names)
         parts = []
         for line in filled:

@@ -13,8 +13,16 @@ from crowdrank.reads.native import I32, I64, U8, Kernel
 from crowdrank.reads.sequences import UNKNOWN, Reads
 
 LONGEST_PERIOD = 6
-"""K-mers that nearly repeat with a period up to this are of low complexity."""
+"""K-mers that nearly repeat with a period up to this count as periodic."""
 
+TANDEM_SPACING = 200
+"""A k-mer is in a tandem repeat if it is periodic, or recurs within this many sampled k-mers."""
+
+NEIGHBOURS = 16
+MOST_TANDEM_NEIGHBOURS = 4
+"""Errors disguise many k-mers of a tandem repeat, so their neighbours on each side tell on them."""
+
+_RECURS, _TANDEM = 1, 2
 _ODD = 0x2545F4914F6CDD1D
 _OTHER_ODD = 0x5851F42D4C957F2D
 _POSITIVE = (1 << 63) - 1
@@ -52,7 +60,7 @@ class Sketch:
 
 
 def sketch(reads: Reads, sampling: Sampling, *, clean: bool = True) -> Sketch:
-    """With `clean`, leave out k-mers of low complexity and those that recur within their read."""
+    """With `clean`, leave out k-mers in tandem repeats and those that recur within their read."""
     room = int(reads.lengths.max()) + 1
     keys, places = np.empty((2, len(reads.bases) + 1), np.int64)
     starts = np.zeros(len(reads) + 1, np.int64)
@@ -63,7 +71,7 @@ def sketch(reads: Reads, sampling: Sampling, *, clean: bool = True) -> Sketch:
     )
     if clean:
         table = np.empty(8 * int(np.diff(starts).max()) + 2, np.int32)
-        kept = _clean(keys, places, starts, len(reads), sampling.k, table)
+        kept = _clean(keys, places, starts, len(reads), sampling.k, table, np.empty(kept, np.uint8))
     return Sketch(scramble(keys[:kept]), places[:kept], starts)
 
 
@@ -139,7 +147,7 @@ def _periodic(kmer: int, k: int) -> bool:
 
 
 @Kernel
-def _clean(kmers: I64, places: I64, starts: I64, reads: int, k: int, table: I32) -> int:
+def _clean(kmers: I64, places: I64, starts: I64, reads: int, k: int, table: I32, flaws: U8) -> int:
     kept = end = 0
     for read in range(reads):
         begin, end = end, starts[read + 1]
@@ -152,12 +160,24 @@ def _clean(kmers: I64, places: I64, starts: I64, reads: int, k: int, table: I32)
             slot = kmers[entry] * _OTHER_ODD >> 32 & slots - 1
             while table[slot] >= 0 and kmers[begin + table[slot]] != kmers[entry]:
                 slot = slot + 1 & slots - 1
+            flaws[entry] = _TANDEM * _periodic(kmers[entry], k)
             if table[slot] >= 0:
-                places[entry] = places[begin + table[slot]] = -1
+                earlier = begin + table[slot]
+                flaw = _TANDEM if entry - earlier <= TANDEM_SPACING else _RECURS
+                flaws[entry] |= flaw
+                flaws[earlier] |= flaw
             table[slot] = entry - begin
+
+        around = 0
+        for entry in range(begin, min(begin + NEIGHBOURS, end)):
+            around += flaws[entry] >= _TANDEM
         for entry in range(begin, end):
-            kmer, place = kmers[entry], places[entry]
-            kmers[kept], places[kept] = kmer, place
-            kept += (place >= 0) & (not _periodic(kmer, k))
+            if entry + NEIGHBOURS < end:
+                around += flaws[entry + NEIGHBOURS] >= _TANDEM
+            if entry - NEIGHBOURS > begin:
+                around -= flaws[entry - NEIGHBOURS - 1] >= _TANDEM
+            if flaws[entry] == 0 and around <= MOST_TANDEM_NEIGHBOURS:
+                kmers[kept], places[kept] = kmers[entry], places[entry]
+                kept += 1
         starts[read + 1] = kept
     return kept

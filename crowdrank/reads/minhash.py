@@ -30,7 +30,7 @@ class HashFunctions:
     @classmethod
     def draw(cls, k: int, count: int, seed: int) -> "HashFunctions":
         drawn = np.random.default_rng(seed).integers(1 << 32, size=(count, 2), dtype=np.uint32)
-        return cls(k, drawn[:, 0] | 1, drawn[:, 1].copy())
+        return cls(k, drawn[:, 0] | np.uint32(1), drawn[:, 1].copy())
 
     def sign(self, reads: Reads, mapper: Mapper = map) -> Signatures:
         batches = [reads.between(*batch) for batch in reads.batches(BATCH_BASES)]

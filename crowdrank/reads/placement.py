@@ -133,7 +133,7 @@ def _place(
         last = _chain(positions, worker, place, begin, starts[pair + 1] - begin, links, peak, back)
         first, matches = last, width
         while back[first] >= 0:
-            before = np.int64(back[first])
+            before = back[first]
             step = positions[worker[begin + first]] - positions[worker[begin + before]]
             first, matches = before, matches + min(step, width)
         if matches < FEWEST_SEEDS * width:

@@ -7,7 +7,7 @@ read. The second test spares a plasmid or an abundant species, which is deep fro
 
 import numpy as np
 
-from crowdrank.engine.arrays import Floats
+from crowdrank.engine.arrays import Bools, Floats
 from crowdrank.reads.index import Index
 from crowdrank.reads.kmers import sketch
 from crowdrank.reads.native import I64
@@ -32,7 +32,7 @@ def usual_depth(index: Index, reads: Reads) -> float:
     return float(np.median(depth)) if len(depth) else 1.0
 
 
-def outside_repeats(occurrences: I64, starts: I64, usual: float) -> np.ndarray:
+def outside_repeats(occurrences: I64, starts: I64, usual: float) -> Bools:
     """Which workers to keep, from the occurrences of each one's k-mer."""
     depth, sizes, bounds = _stretches(occurrences, starts)
     count = np.diff(bounds)

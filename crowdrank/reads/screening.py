@@ -15,6 +15,7 @@ from crowdrank.engine.goals import Goal, Threshold, TopK
 from crowdrank.reads.collisions import Collisions
 from crowdrank.reads.index import Index, Mapper
 from crowdrank.reads.minhash import HashFunctions, Signatures, ask_hashes
+from crowdrank.reads.native import I64
 from crowdrank.reads.sequences import Reads
 from crowdrank.reads.settings import DEFAULT_HASHES, PRESETS, Method, Settings
 
@@ -30,7 +31,7 @@ DEEPEST = 16
 class Survivors:
     """Pairs of a `Collisions`, each with the engine's rate."""
 
-    pairs: Ints
+    pairs: I64
     rate: Floats
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +31,7 @@ def with_copies(genome: str, repeat: str, copies: int, rng: np.random.Generator)
     """`genome` with `repeat` put in at random places, each copy 1% off and on either strand."""
     cuts = [0, *np.sort(rng.integers(len(genome), size=copies)), len(genome)]
     parts = [genome[: cuts[1]]]
-    for start, stop in zip(cuts[1:-1], cuts[2:], strict=True):
+    for start, stop in pairwise(cuts[1:]):
         copy = with_errors(repeat, 0.01, rng)
         parts += [reverse_complement(copy) if rng.random() < 0.5 else copy, genome[start:stop]]
     return "".join(parts)

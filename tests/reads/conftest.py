@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from simulator.bench.simulated_reads import random_dna, sequence_genome
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def fixtures():
+    return Path(__file__).parents[2] / "fixtures" / "reads"
+
+
+@pytest.fixture(scope="session")
+def genome():
+    return random_dna(40_000, np.random.default_rng(1))
+
+
+@pytest.fixture(scope="session")
+def noisy(genome):
+    """Reads of unequal length and accuracy, from both strands."""
+    return sequence_genome(genome, 15, 5000, 0.1, np.random.default_rng(2))
