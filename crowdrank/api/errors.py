@@ -12,7 +12,7 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 from rest_framework.response import Response
 
-from crowdrank.campaigns.errors import Conflict, Invalid
+from crowdrank.campaigns.errors import Conflict, Forbidden, Invalid
 from crowdrank.engine.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -21,6 +21,8 @@ MAX_DETAILS = 20
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response:
+    if isinstance(error, Forbidden):
+        return _reply(403, error.code, str(error))
     if isinstance(error, Invalid):
         status, code = (409, error.code) if isinstance(error, Conflict) else (400, "invalid")
         return _reply(status, code, str(error), [error])

@@ -8,9 +8,10 @@ from rest_framework import serializers
 
 from crowdrank.api.fields import KnownFieldsOnly, StrictBoolean
 from crowdrank.campaigns.lifecycle import LIVE_SETTINGS
-from crowdrank.campaigns.models import Campaign, Question, Round, Worker
+from crowdrank.campaigns.models import Campaign, Delivery, Question, Round, Worker
 from crowdrank.campaigns.models.campaign import MAX_COUNT
 from crowdrank.campaigns.models.question import MAX_KEY, MAX_TEXT, MAX_URL
+from crowdrank.campaigns.models.worker import MAX_NAME
 
 _GOAL_FIELDS = {
     "top-k": ("k", "budget", "confidence", "tolerance"),
@@ -66,7 +67,7 @@ class CampaignSerializer(KnownFieldsOnly, serializers.ModelSerializer):
             *LIVE_SETTINGS,
             *("join_key", "join_url", "status", "stop_reason", "spent", "leased", "round"),
             *("item_count", "calibration_count", "worker_count", "up_to_date", "failure"),
-            *("created_at", "started_at", "finished_at"),
+            *("created_at", "started_at", "finished_at", "webhook_secret"),
         ]
 
     @extend_schema_field(serializers.URLField)
@@ -138,6 +139,20 @@ class WorkerSerializer(KnownFieldsOnly, serializers.ModelSerializer):
             *("id", "worker", "answers", "calibration_answered", "calibration_right"),
             *read_only_fields,
             *("blocked", "left_out", "joined_at"),
+        ]
+
+
+class InvitationSerializer(KnownFieldsOnly):
+    worker = serializers.CharField(max_length=MAX_NAME)
+    url = serializers.URLField(read_only=True)
+
+
+class DeliverySerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Delivery
+        fields = [
+            *("message_id", "event", "created_at", "attempts"),
+            *("next_attempt_at", "delivered_at", "failure"),
         ]
 
 

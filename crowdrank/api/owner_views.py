@@ -16,7 +16,7 @@ from rest_framework.response import Response
 from crowdrank.api import owner_serializers as shapes
 from crowdrank.api.fields import read
 from crowdrank.api.parsing import LargeJSONParser
-from crowdrank.campaigns import lifecycle, rankings, workers
+from crowdrank.campaigns import invitations, lifecycle, rankings, workers
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.questions import NewQuestion, add_questions
 
@@ -24,6 +24,8 @@ MAX_ITEMS_PER_REQUEST = 200_000
 TOO_CLOSE_SHOWN = 100
 
 _PAGE = [OpenApiParameter("page", int), OpenApiParameter("page_size", int)]
+_WORKER_ID = OpenApiParameter("worker_id", int, OpenApiParameter.PATH)
+_WORKER = "workers/(?P<worker_id>[0-9]{1,18})"
 _command = extend_schema(request=None, responses=shapes.CampaignSerializer)
 
 
@@ -134,11 +136,11 @@ class Campaigns(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Gener
         return self._page(self.get_object().workers.order_by("index"), shapes.WorkerSerializer)
 
     @extend_schema(
-        parameters=[OpenApiParameter("worker_id", int, OpenApiParameter.PATH)],
+        parameters=[_WORKER_ID],
         request=shapes.WorkerSerializer,
         responses=shapes.WorkerSerializer,
     )
-    @action(["PATCH"], detail=True, url_path="workers/(?P<worker_id>[0-9]{1,18})")
+    @action(["PATCH"], detail=True, url_path=_WORKER)
     def worker(self, request: Request, pk: str, worker_id: str) -> Response:
         """Block a worker or leave their answers out, or undo either."""
         worker = get_object_or_404(self.get_object().workers, pk=worker_id)
@@ -148,6 +150,32 @@ class Campaigns(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Gener
         if "left_out" in changes:
             worker = workers.set_left_out(worker, changes["left_out"])
         return Response(shapes.WorkerSerializer(worker).data)
+
+    @extend_schema(parameters=[_WORKER_ID], request=None, responses=shapes.WorkerSerializer)
+    @action(["POST"], detail=True, url_path=f"{_WORKER}/erase")
+    def erase(self, request: Request, pk: str, worker_id: str) -> Response:
+        """Replace a worker's id with a random one, for good. Their responses stay."""
+        worker = get_object_or_404(self.get_object().workers, pk=worker_id)
+        return Response(shapes.WorkerSerializer(workers.erase(worker)).data)
+
+    @extend_schema(
+        request=shapes.InvitationSerializer(many=True),
+        responses=shapes.InvitationSerializer(many=True),
+    )
+    @action(["POST"], detail=True, pagination_class=None, parser_classes=[LargeJSONParser])
+    def invitations(self, request: Request, pk: str) -> Response:
+        """Make a signed link for each worker's id."""
+        campaign, most = self.get_object(), invitations.MAX_INVITATIONS
+        batch = read(shapes.InvitationSerializer, request, many=True, max_length=most)
+        names = [entry["worker"] for entry in batch]
+        urls = invitations.links(campaign, names, request.build_absolute_uri("/"))
+        return Response([{"worker": n, "url": url} for n, url in zip(names, urls, strict=True)])
+
+    @extend_schema(responses=shapes.DeliverySerializer(many=True))
+    @action(["GET"], detail=True)
+    def deliveries(self, request: Request, pk: str) -> Response:
+        """Webhook messages and how they fared, newest first."""
+        return self._page(self.get_object().deliveries.all(), shapes.DeliverySerializer)
 
     def _do(self, service: Callable[[Campaign], Campaign]) -> Response:
         return self._show(service(self.get_object()))

@@ -14,6 +14,13 @@ class JoinSerializer(serializers.Serializer):
     worker = serializers.CharField(
         max_length=MAX_NAME, required=False, help_text="Left out, an id is made up."
     )
+    invite = serializers.CharField(
+        max_length=2000,
+        required=False,
+        allow_blank=True,
+        allow_null=True,
+        help_text="From a signed link. It sets the worker's id.",
+    )
 
 
 class JoinedSerializer(serializers.Serializer):

@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 from crowdrank.api import worker_serializers as shapes
 from crowdrank.api.authentication import WorkerAuthentication
 from crowdrank.api.fields import read
+from crowdrank.api.throttling import JoinThrottle
 from crowdrank.campaigns import responses, visits, workers
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.tokens import Bearer
@@ -21,12 +22,14 @@ MAX_ANSWERS_PER_REQUEST = 1000
 class Join(APIView):
     authentication_classes = []
     permission_classes = []
+    throttle_classes = [JoinThrottle]
 
     @extend_schema(request=shapes.JoinSerializer, responses=shapes.JoinedSerializer)
     def post(self, request: Request, join_key: str) -> Response:
         """Get a worker's token. The same id again resumes the same visit."""
         campaign = get_object_or_404(Campaign, join_key=join_key)
-        worker, token = workers.join(campaign, read(shapes.JoinSerializer, request).get("worker"))
+        body = read(shapes.JoinSerializer, request)
+        worker, token = workers.admit(campaign, body.get("worker"), body.get("invite"))
         return Response(
             {
                 "token": token,

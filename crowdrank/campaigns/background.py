@@ -1,4 +1,4 @@
-"""The thread in each web process that starts estimates.
+"""The threads in each web process that start estimates and send webhooks.
 
 A request only marks its campaign as due and rings the alarm. It never estimates and never talks to
 the broker, so neither can slow it down or fail it.
@@ -7,6 +7,7 @@ the broker, so neither can slow it down or fail it.
 import logging
 import threading
 import time
+from collections.abc import Callable
 
 from django.conf import settings
 from django.db import close_old_connections
@@ -14,6 +15,7 @@ from django.utils import timezone
 
 from crowdrank.campaigns import schedule, tasks
 from crowdrank.campaigns.wakeup import alarm
+from crowdrank.campaigns.webhooks import outbox
 
 logger = logging.getLogger(__name__)
 
@@ -21,24 +23,30 @@ TICK_SECONDS = 1.0
 RESEND_SECONDS = 5.0
 
 
+class Chore:
+    """A job that is done again and again. Of a run of failures, only the first is logged."""
+
+    def __init__(self, name: str, job: Callable[[], None]) -> None:
+        self.name, self._job, self._failing = name, job, False
+
+    def tick(self) -> None:
+        try:
+            self._job()
+        except Exception:
+            if not self._failing:
+                logger.exception("The %s failed, and keeps trying", self.name)
+            self._failing = True
+        else:
+            self._failing = False
+
+
 class Sweeper:
     """Dispatches the campaigns that are waiting, without flooding a queue that nobody reads."""
 
     def __init__(self) -> None:
         self._sent: dict[tuple[int, ...], float] = {}
-        self._failing = False
 
-    def tick(self) -> None:
-        try:
-            self._sweep()
-        except Exception:
-            if not self._failing:
-                logger.exception("The sweep failed, and keeps trying")
-            self._failing = True
-        else:
-            self._failing = False
-
-    def _sweep(self) -> None:
+    def sweep(self) -> None:
         now = time.monotonic()
         self._sent = {state: at for state, at in self._sent.items() if now - at < RESEND_SECONDS}
         waiting = schedule.waiting(timezone.now())
@@ -50,13 +58,17 @@ class Sweeper:
 
 
 def start() -> None:
-    threading.Thread(target=_run, name="crowdrank-sweep", daemon=True).start()
+    """A thread each, so that a slow receiver of webhooks holds up no round."""
+    for chore, bell in (
+        (Chore("sweep", Sweeper().sweep), alarm),
+        (Chore("outbox", outbox.deliver_due), threading.Event()),
+    ):
+        threading.Thread(target=_run, args=(chore, bell), name=chore.name, daemon=True).start()
 
 
-def _run() -> None:
-    sweeper = Sweeper()
+def _run(chore: Chore, bell: threading.Event) -> None:
     while True:
-        alarm.wait(TICK_SECONDS)
-        alarm.clear()
+        bell.wait(TICK_SECONDS)
+        bell.clear()
         close_old_connections()
-        sweeper.tick()
+        chore.tick()

@@ -1,4 +1,4 @@
-"""Why a service refused. Both are `InputError`s, and both leave nothing written."""
+"""Why a service refused. All are `InputError`s, and all leave nothing written."""
 
 from crowdrank.engine.errors import InputError
 
@@ -23,3 +23,11 @@ class Conflict(Invalid):
     def __init__(self, code: str, reason: str, entry: int | None = None) -> None:
         self.code = code
         super().__init__(reason, entry=entry)
+
+
+class Forbidden(Invalid):
+    """The caller may not do this."""
+
+    def __init__(self, code: str, reason: str) -> None:
+        self.code = code
+        super().__init__(reason)

@@ -14,6 +14,7 @@ from crowdrank.campaigns.models import Campaign, Demand, Response, WorkerToken
 from crowdrank.campaigns.models.campaign import MAX_COUNT
 from crowdrank.campaigns.questions import NewQuestion, add_questions
 from crowdrank.campaigns.text import check_text
+from crowdrank.campaigns.webhooks import addresses, events
 from crowdrank.engine.errors import check_count
 
 Status = Campaign.Status
@@ -48,6 +49,8 @@ LIVE_SETTINGS = (
     "completion_url",
     "screened_out_code",
     "screened_out_url",
+    "invite_only",
+    "webhook_url",
 )
 """Can be changed at any time."""
 
@@ -138,6 +141,7 @@ def finish(campaign: Campaign) -> Campaign:
         campaign.status, campaign.stop_reason = Status.FINISHED, "owner"
         campaign.finished_at = timezone.now()
         demand.clear(campaign)
+        events.campaign_finished(campaign)
         mark_changed(campaign)
     return campaign
 
@@ -191,6 +195,7 @@ def _require(campaign: Campaign, verb: str, *allowed: str) -> None:
 
 
 def _apply(campaign: Campaign, settings: dict[str, Any]) -> None:
+    webhook_url = campaign.webhook_url
     for name, value in settings.items():
         if name not in SETTINGS:
             raise Invalid("is not a setting of a campaign", name)
@@ -206,3 +211,5 @@ def _apply(campaign: Campaign, settings: dict[str, Any]) -> None:
         errors = error.message_dict if hasattr(error, "error_dict") else {}
         field, messages = next(iter(errors.items()), (NON_FIELD_ERRORS, error.messages))
         raise Invalid(messages[0], None if field == NON_FIELD_ERRORS else field) from error
+    if campaign.webhook_url != webhook_url:
+        addresses.check_url(campaign.webhook_url)

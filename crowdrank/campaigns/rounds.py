@@ -13,6 +13,7 @@ from crowdrank.campaigns.locking import locked
 from crowdrank.campaigns.models import Campaign, Round
 from crowdrank.campaigns.snapshots import Snapshot
 from crowdrank.campaigns.wakeup import alarm
+from crowdrank.campaigns.webhooks import events
 from crowdrank.engine.arrays import Ints
 from crowdrank.engine.plans import Plan
 from crowdrank.engine.results import Result
@@ -22,6 +23,9 @@ logger = logging.getLogger(__name__)
 
 _SLOWEST_RESPONSES_PER_SECOND = 10_000
 _LONGEST_RETRY_SECONDS = 60
+_TAKEN_OVER = (
+    "An estimate did not finish in time, and was started again. Its process may have died."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +65,8 @@ def _refresh(campaign_id: int) -> bool:
         leases.expire(before, now)
         if not schedule.waiting(now).filter(pk=campaign_id).exists():
             return False
+        if before.busy_until and not before.failures:
+            before.failure = _TAKEN_OVER
         seconds = before.response_count / _SLOWEST_RESPONSES_PER_SECOND
         before.busy_until = now + timedelta(seconds=settings.CROWDRANK_TAKEOVER_SECONDS + seconds)
         snapshot = Snapshot.take(before)
@@ -116,6 +122,8 @@ def _store(campaign: Campaign, outcome: Outcome) -> None:
 
 def _open(campaign: Campaign, outcome: Outcome, plan: Plan, result: bytes) -> None:
     now = timezone.now()
+    if campaign.round_wanted:
+        events.round_ended(campaign, campaign.round_number)
     campaign.round_number += 1
     campaign.round_wanted = 0 if plan.stop else int(plan.demand.sum())
     campaign.round_deadline = now + timedelta(seconds=campaign.round_seconds)
@@ -137,6 +145,7 @@ def _open(campaign: Campaign, outcome: Outcome, plan: Plan, result: bytes) -> No
         campaign.status, campaign.stop_reason = Campaign.Status.FINISHED, plan.stop
         campaign.finished_at = now
         demand.clear(campaign)
+        events.campaign_finished(campaign)
         return
     late = list(
         campaign.responses.filter(

@@ -2,11 +2,21 @@
 
 import secrets
 
-from crowdrank.campaigns import leases, sql, tokens
+from crowdrank.campaigns import invitations, leases, sql, tokens
+from crowdrank.campaigns.errors import Forbidden
 from crowdrank.campaigns.locking import locked, mark_changed
 from crowdrank.campaigns.models import Campaign, Worker
 from crowdrank.campaigns.models.worker import MAX_NAME
 from crowdrank.campaigns.text import check_text
+
+
+def admit(campaign: Campaign, name: str | None, invite: str | None) -> tuple[Worker, str]:
+    """`join`, for someone who comes by a link. An invitation names the worker, whatever `name`."""
+    if invite:
+        return join(campaign, invitations.invited(campaign, invite))
+    if campaign.invite_only:
+        raise Forbidden("invite_required", "this campaign is by invitation: use your own link")
+    return join(campaign, name)
 
 
 def join(campaign: Campaign, name: str | None = None) -> tuple[Worker, str]:
@@ -33,6 +43,15 @@ def set_blocked(worker: Worker, blocked: bool) -> Worker:
         worker.blocked = blocked
         if blocked:
             leases.release(campaign, worker)
+    return worker
+
+
+def erase(worker: Worker) -> Worker:
+    """Replace the worker's id with a random one, for good, and sign them out. Responses stay."""
+    with locked(worker.campaign_id) as campaign, sql.editing(Worker, worker.pk) as worker:
+        worker.name = f"erased-{secrets.token_hex(12)}"
+        worker.tokens.all().delete()
+        leases.release(campaign, worker)
     return worker
 
 

@@ -1,25 +1,43 @@
 """Settings, driven by the environment. With none set: SQLite, no broker, loopback only."""
 
+from datetime import timedelta
 from importlib.metadata import version
 from typing import Any
 
 import environ
 
 from crowdrank.engine.errors import InputError
+from crowdrank.site import environment as env
 from crowdrank.site.home import home, secret_key
 from crowdrank.site.plugins import plugged_in_apps
 
-env = environ.Env()
-
 CROWDRANK_HOME = home()
 # How long a round sees no activity before it counts as quiet.
-CROWDRANK_QUIET_SECONDS = env.float("CROWDRANK_QUIET_SECONDS", default=10.0)
+CROWDRANK_QUIET_SECONDS = env.read("CROWDRANK_QUIET_SECONDS", env.seconds, 10.0)
 # How long a task may estimate before another takes over. Large campaigns get longer.
-CROWDRANK_TAKEOVER_SECONDS = env.float("CROWDRANK_TAKEOVER_SECONDS", default=15.0)
+CROWDRANK_TAKEOVER_SECONDS = env.read("CROWDRANK_TAKEOVER_SECONDS", env.seconds, 15.0)
+CROWDRANK_JOINS_PER_MINUTE = env.read("CROWDRANK_JOINS_PER_MINUTE", env.whole(1), 1200)
+CROWDRANK_WEBHOOK_NETWORKS = env.read("CROWDRANK_WEBHOOK_NETWORKS", env.networks, [])
+CROWDRANK_METRICS_TOKEN = env.read("CROWDRANK_METRICS_TOKEN", str, "")
+CROWDRANK_PRODUCTION = env.read("CROWDRANK_PRODUCTION", env.flag, False)
+# How many reverse proxies stand in front. Their X-Forwarded-For and -Proto are believed.
+CROWDRANK_PROXIES = env.read("CROWDRANK_PROXIES", env.whole(0), int(CROWDRANK_PRODUCTION))
 
-SECRET_KEY = env.str("CROWDRANK_SECRET_KEY", default="") or secret_key(CROWDRANK_HOME)
-DEBUG = env.bool("CROWDRANK_DEBUG", default=False)
-ALLOWED_HOSTS = env.list("CROWDRANK_ALLOWED_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
+SECRET_KEY = env.read("CROWDRANK_SECRET_KEY", str, "")
+DEBUG = env.read("CROWDRANK_DEBUG", env.flag, False)
+ALLOWED_HOSTS = env.read("CROWDRANK_ALLOWED_HOSTS", env.names, [])
+
+if CROWDRANK_PRODUCTION:
+    env.check_production(SECRET_KEY, ALLOWED_HOSTS, DEBUG)
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    # Browsers' preload lists ask for a year, so a month commits the domain to none of them.
+    SECURE_HSTS_SECONDS = 30 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+else:
+    SECRET_KEY = SECRET_KEY or secret_key(CROWDRANK_HOME)
+    ALLOWED_HOSTS = ALLOWED_HOSTS or ["127.0.0.1", "localhost", "[::1]"]
+if CROWDRANK_PROXIES:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
 
 INSTALLED_APPS = [
     "crowdrank.console",
@@ -30,6 +48,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
     "rest_framework",
     "drf_spectacular",
     "crowdrank.campaigns",
@@ -47,6 +66,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "crowdrank.site.urls"
@@ -66,11 +86,11 @@ TEMPLATES = [
     }
 ]
 
-_url = env.str("DATABASE_URL", default="")
+_url = env.read("DATABASE_URL", str, "")
 if _url and _url.partition("://")[0] not in ("postgres", "postgresql", "sqlite"):
     raise InputError("DATABASE_URL must begin with postgres://, postgresql:// or sqlite://")
 _database: dict[str, Any] = (
-    env.db_url_config(_url)
+    environ.Env.db_url_config(_url)
     if _url
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": CROWDRANK_HOME / "crowdrank.sqlite3"}
 )
@@ -89,11 +109,23 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By name and address together: neither a stranger nor a classmate can lock an owner out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_COOLOFF_MESSAGE = "Too many failed logins. Try again in 15 minutes."
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = False
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = AXES_ENABLE_RETRY_AFTER_HEADER = True
+AXES_CLIENT_IP_CALLABLE = "crowdrank.site.clients.address"
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 
 USE_I18N = False
-TIME_ZONE = env.str("CROWDRANK_TIME_ZONE", default="UTC")
+TIME_ZONE = env.read("CROWDRANK_TIME_ZONE", str, "UTC")
 
 # Static files are served straight from the installed apps, so there is nothing to collect.
 STATIC_URL = "/static/"
@@ -124,8 +156,9 @@ SPECTACULAR_SETTINGS = {
 
 UNFOLD = {"SITE_TITLE": "CrowdRank", "SITE_HEADER": "CrowdRank", "SITE_URL": None}
 
-CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", default="")
+CELERY_BROKER_URL = env.read("CELERY_BROKER_URL", str, "")
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -135,14 +168,17 @@ CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "crowdrank.sweep", "schedule": 5.0, "options": {"expires": 5}}
 }
 
+_level = env.read("CROWDRANK_LOG_LEVEL", env.level, "INFO" if CROWDRANK_PRODUCTION else "WARNING")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "line": {"()": f"crowdrank.site.logs.{'Json' if CROWDRANK_PRODUCTION else 'Plain'}"}
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "crowdrank": {"level": env.str("CROWDRANK_LOG_LEVEL", default="WARNING").upper()},
+        "crowdrank": {"level": _level},
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
     },

@@ -165,7 +165,7 @@ def test_the_sweeper_outlasts_a_broker_outage_and_does_not_flood(owner, settings
             raise ConnectionError
 
     monkeypatch.setattr(tasks.refresh, "apply_async", send)
-    sweeper = background.Sweeper()
+    sweeper = background.Chore("sweep", background.Sweeper().sweep)
     monkeypatch.setattr(background, "RESEND_SECONDS", 9000)
     for _ in range(5):
         sweeper.tick()

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import crowdrank.campaigns.models.campaign
+import crowdrank.campaigns.models.delivery
 
 
 class Migration(migrations.Migration):
@@ -194,6 +195,36 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "invite_only",
+                    models.BooleanField(default=False, help_text="Admit only signed links."),
+                ),
+                (
+                    "invite_secret",
+                    models.CharField(
+                        default=crowdrank.campaigns.models.campaign.new_invite_secret,
+                        editable=False,
+                        max_length=64,
+                    ),
+                ),
+                (
+                    "webhook_url",
+                    models.CharField(
+                        blank=True,
+                        help_text="Told when a round or the campaign ends.",
+                        max_length=2000,
+                        validators=[django.core.validators.URLValidator(["http", "https"])],
+                        verbose_name="webhook URL",
+                    ),
+                ),
+                (
+                    "webhook_secret",
+                    models.CharField(
+                        default=crowdrank.campaigns.models.campaign.new_webhook_secret,
+                        editable=False,
+                        max_length=64,
+                    ),
+                ),
+                (
                     "status",
                     models.CharField(
                         choices=[
@@ -334,6 +365,42 @@ class Migration(migrations.Migration):
                 ("result", models.BinaryField()),
                 ("computed_at", models.DateTimeField()),
             ],
+        ),
+        migrations.CreateModel(
+            name="Delivery",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "message_id",
+                    models.CharField(
+                        default=crowdrank.campaigns.models.delivery.new_message_id, max_length=32
+                    ),
+                ),
+                ("event", models.CharField(max_length=32)),
+                ("body", models.TextField()),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("attempts", models.PositiveIntegerField(default=0)),
+                ("next_attempt_at", models.DateTimeField(null=True)),
+                ("delivered_at", models.DateTimeField(null=True)),
+                ("failure", models.TextField(blank=True)),
+                (
+                    "campaign",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="deliveries",
+                        to="campaigns.campaign",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "deliveries",
+                "ordering": ["-id"],
+            },
         ),
         migrations.CreateModel(
             name="Demand",
@@ -558,6 +625,14 @@ class Migration(migrations.Migration):
             constraint=models.CheckConstraint(
                 condition=models.Q(("status__in", ["draft", "running", "paused", "finished"])),
                 name="campaign_status_known",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="delivery",
+            index=models.Index(
+                condition=models.Q(("next_attempt_at__isnull", False)),
+                fields=["next_attempt_at"],
+                name="delivery_pending",
             ),
         ),
         migrations.AddField(

@@ -1,6 +1,7 @@
 """The stored state. Only the services of this package write to it."""
 
 from crowdrank.campaigns.models.campaign import Campaign
+from crowdrank.campaigns.models.delivery import Delivery
 from crowdrank.campaigns.models.question import Question
 from crowdrank.campaigns.models.response import Assignment, Response
 from crowdrank.campaigns.models.round import Demand, Ranking, Round
@@ -11,6 +12,7 @@ __all__ = [
     "ApiToken",
     "Assignment",
     "Campaign",
+    "Delivery",
     "Demand",
     "Question",
     "Ranking",

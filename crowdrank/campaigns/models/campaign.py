@@ -1,3 +1,4 @@
+import base64
 import secrets
 from typing import Any
 
@@ -21,6 +22,14 @@ _WEB = [URLValidator(["http", "https"])]
 
 def new_join_key() -> str:
     return secrets.token_hex(12)
+
+
+def new_invite_secret() -> str:
+    return secrets.token_hex(24)
+
+
+def new_webhook_secret() -> str:
+    return f"whsec_{base64.b64encode(secrets.token_bytes(24)).decode()}"
 
 
 def _counter() -> "models.PositiveIntegerField[int, int]":
@@ -94,6 +103,17 @@ class Campaign(models.Model):
     completion_url = models.CharField(max_length=2000, blank=True, validators=_WEB)
     screened_out_code = models.CharField(max_length=200, blank=True)
     screened_out_url = models.CharField(max_length=2000, blank=True, validators=_WEB)
+
+    invite_only = models.BooleanField(default=False, help_text="Admit only signed links.")
+    invite_secret = models.CharField(max_length=64, default=new_invite_secret, editable=False)
+    webhook_url = models.CharField(
+        "webhook URL",
+        max_length=2000,
+        blank=True,
+        validators=_WEB,
+        help_text="Told when a round or the campaign ends.",
+    )
+    webhook_secret = models.CharField(max_length=64, default=new_webhook_secret, editable=False)
 
     status = models.CharField(max_length=16, choices=Status, default=Status.DRAFT, editable=False)
     # The plan's `stop` (budget, settled or complete), or `owner`.

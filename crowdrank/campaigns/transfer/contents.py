@@ -17,6 +17,7 @@ from crowdrank.campaigns.models import (
     ApiToken,
     Assignment,
     Campaign,
+    Delivery,
     Demand,
     Question,
     Ranking,
@@ -51,7 +52,7 @@ CAMPAIGN = Part(
         *("tolerance", "lower", "upper", "error", "channel", "policy", "estimator", "seed"),
         *("screening", "min_visit", "max_visit", "lease_seconds", "round_seconds"),
         *("price_per_answer", "completion_code", "completion_url"),
-        *("screened_out_code", "screened_out_url"),
+        *("screened_out_code", "screened_out_url", "invite_only"),
         *("status", "stop_reason", "created_at", "started_at", "finished_at", "answered_at"),
         *("item_count", "known_yes_count", "known_no_count", "worker_count", "response_count"),
         *("spent", "anyone_returned", "round_number", "round_wanted", "round_progress"),
@@ -60,6 +61,7 @@ CAMPAIGN = Part(
     left_out=(
         # Accounts and keys belong to an installation.
         *("id", "owner", "shared_with", "join_key"),
+        *("invite_secret", "webhook_url", "webhook_secret"),
         # Leases and tasks in progress do not move with the campaign.
         *("leased", "next_expiry", "demand_taken_at", "busy_until", "failures", "failure"),
     ),
@@ -93,5 +95,5 @@ RANKING = Part("ranking", Ranking, ("result", "computed_at"), ("campaign",))
 
 PARTS = (CAMPAIGN, QUESTIONS, WORKERS, RESPONSES, ROUNDS, RANKING)
 
-MODELS_LEFT_OUT = (ApiToken, WorkerToken, Assignment, Demand)
-"""Secrets, and the open work of a round, which resuming the campaign plans afresh."""
+MODELS_LEFT_OUT = (ApiToken, WorkerToken, Assignment, Demand, Delivery)
+"""Secrets, webhook messages, and the open work of a round, which resuming the campaign plans afresh."""
