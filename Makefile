@@ -1,0 +1,37 @@
+# Every target sets up what it needs in .venv, at the versions of constraints.txt.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo install test lint pin
+
+demo: install
+	$(BIN)/crowdrank demo
+
+install: .venv/installed
+
+# The whole suite on SQLite, then what touches a database again on PostgreSQL.
+test: .venv/installed-dev
+	$(BIN)/python -m tests.run
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+# Records the versions in .venv as the pinned ones.
+pin: .venv/installed-dev
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "CrowdRank needs Python 3.11 or later: set PYTHON=/path/to/it")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[dna,dev]'
+	@touch $@ .venv/installed

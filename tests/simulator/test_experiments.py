@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+from crowdrank.engine import Threshold, TopK
+from simulator.experiments import on_processes, run
+from simulator.planner import forecast
+from simulator.scenarios import preset
+from simulator.trials import judge
+
+RATES = np.array([0.9, 0.7, 0.6, 0.4])
+HERE = on_processes(1)
+
+
+def judged(goal, selected):
+    return judge(goal, RATES, np.array(selected, int), RATES - 0.1, np.full(4, 0.65), 40, True)
+
+
+def test_a_top_k_is_judged_against_the_truth():
+    outcome = judged(TopK(2, 40), [0, 2])
+    assert (outcome.recall, outcome.right, outcome.spent) == (0.5, False, 10)
+    assert outcome.regret == pytest.approx(0.05)
+    assert (outcome.covered, outcome.selected_covered) == (0.5, 1)
+    assert judged(TopK(2, 40, tolerance=0.11), [0, 2]).right
+
+
+@pytest.mark.parametrize(
+    ("selected", "right"), [([0, 1], True), ([0, 1, 2], True), ([0], False), ([0, 1, 3], False)]
+)
+def test_items_in_the_gap_may_go_either_way(selected, right):
+    assert judged(Threshold(0.5, 0.65), selected).right is right
+
+
+def test_the_number_of_processes_changes_nothing_and_the_seed_does():
+    scenario = preset("paper").changed(items=30, budgets=[10], trials=3)
+    rows = run(scenario, HERE)
+    assert rows == run(scenario, on_processes(2))
+    assert rows != run(scenario.changed(seed=1), HERE)
+
+
+def test_the_papers_methods_have_their_known_recall_on_its_crowd():
+    policies = ["halving/spectral", "uniform/spectral"]
+    halving, uniform = run(
+        preset("paper").changed(policies=policies, budgets=[40], trials=80), HERE
+    )
+    assert halving.mean("recall").value == pytest.approx(0.72, abs=0.07)
+    assert uniform.mean("recall").value == pytest.approx(0.39, abs=0.07)
+
+
+def test_adaptive_has_less_regret_than_the_papers_halving_and_intervals_that_cover():
+    ours, halving, _ = run(preset("paper").changed(items=200, budgets=[20], trials=8), HERE)
+    assert ours.mean("regret").value < 0.6 * halving.mean("regret").value
+    assert 0.91 < ours.mean("covered").value < 0.99
+
+
+def test_the_planner_doubles_the_budget_until_the_target_is_reached():
+    scenario = preset("careful").changed(items=30, trials=4, policies=["halving/mean"])
+    found = forecast(scenario, 0.85, HERE)
+    *below, last = found.rungs
+    assert [rung.budget for rung in found.rungs] == [150 * 2**n for n in range(len(found.rungs))]
+    assert max(rung.accuracy for rung in below) < 0.85 <= last.accuracy
+    assert below[-1].budget < found.budget <= last.budget
+
+
+def test_the_planner_says_when_no_budget_will_do():
+    coins = preset("paper").changed(
+        items=30, trials=4, policies=["uniform/mean"], crowd={"flip": 0.5}
+    )
+    assert forecast(coins, 0.9, HERE).budget is None
