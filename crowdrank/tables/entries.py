@@ -1,7 +1,7 @@
 """The entries of a file as a layout finds them, before any value is given a meaning."""
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from crowdrank.engine.errors import InputError
@@ -71,14 +71,29 @@ class Entries:
         except BadIdError as error:
             raise InputError(f"{self.place(row, column)}: {error}") from None
 
-    def add(self, item: int, worker: int, value: str, row: int, column: int) -> None:
-        if len(self.item) >= limits.ANSWERS:
+    def numbers(
+        self, ids: Numbering, cells: Sequence[str], rows: Sequence[int], column: int
+    ) -> list[int]:
+        try:
+            return list(map(ids.__getitem__, cells))
+        except BadIdError:  # Again one at a time, to name the row.
+            return [self.number(ids, c, row, column) for c, row in zip(cells, rows, strict=True)]
+
+    def add(
+        self,
+        items: Sequence[int],
+        workers: Sequence[int],
+        values: Sequence[str],
+        rows: Sequence[int],
+        columns: Sequence[int],
+    ) -> None:
+        if len(self.item) + len(items) > limits.ANSWERS:
             raise limits.exceeded("the file", limits.ANSWERS, "answers")
-        self.item.append(item)
-        self.worker.append(worker)
-        self.value.append(self.values[value])
-        self.row.append(row)
-        self.column.append(column)
+        self.item.extend(items)
+        self.worker.extend(workers)
+        self.value.extend(map(self.values.__getitem__, values))
+        self.row.extend(rows)
+        self.column.extend(columns)
 
     def know(self, item: int, cell: str, row: int, column: int) -> None:
         """Record an item's known answer, which every row that gives one must agree on."""

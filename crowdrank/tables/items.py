@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from urllib.parse import urlsplit
 
@@ -28,7 +28,7 @@ _ADDRESS = re.compile(r"https?://[^\s/]\S*", re.IGNORECASE)
 _LONGEST_KEY = 255
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Item:
     """An item or, with a known answer, a calibration question."""
 
@@ -124,17 +124,23 @@ def _item(listing: Listing, row: Row, scale: Scale) -> Item:
     if kind and kind not in KINDS:
         raise InputError(f"{place('kind')}: {quoted(kind)} is not one of {', '.join(KINDS)}")
     key = key or short_key(url or text)
-    if url:
-        item = Item(key, text, url, listing.url_kind or _kind(url))
-    else:
-        item = Item(key, text or key) if kind == "text" else described(key, text or key)
-    if kind not in ("", "text") and not item.url:
+    text = text if url else text or key
+    if not url and kind != "text" and _ADDRESS.fullmatch(text):
+        text, url = "", text
+    if kind not in ("", "text") and not url:
         raise InputError(f"{place('kind')}: an item of the kind {kind} needs a URL")
     known = SKIP
     if parts.get("known"):
         known = known_value(spelling(parts["known"]), place("known"), scale)
     answer = None if known == SKIP else bool(known)
-    return replace(item, kind=kind or item.kind, known_answer=answer, row=number)
+    return Item(
+        key,
+        text,
+        url,
+        kind or ((listing.url_kind or _kind(url)) if url else "text"),
+        answer,
+        number,
+    )
 
 
 def _distinct(items: Iterable[Item], notes: Notes) -> Iterable[Item]:

@@ -134,7 +134,7 @@ class Candidate:
         for number, cells in enumerate(rows, 1):
             if number > limits.ROWS:
                 raise limits.exceeded("the file", limits.ROWS, "rows")
-            if cells and (tidy(cells[0]) or tidy("".join(cells))):
+            if cells and (cells[0][:1].isalnum() or tidy("".join(cells))):
                 yield number, cells
             else:
                 self._empty.leave_out(number, "empty")

@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -117,11 +117,12 @@ def _batches(sheet: Sheet) -> Iterator[list[Sequence[Value]]]:
 
 
 def _delimited(sheet: Sheet, separator: str, for_excel: bool) -> Iterator[bytes]:
-    def lines(rows: Iterable[Sequence[Value]]) -> bytes:
+    def lines(rows: Sequence[Sequence[Value]]) -> bytes:
+        # Most batches need no guard, and their distinct cells tell so in a fraction of the time.
+        if any(isinstance(c, str) and guard(c) is not c for c in set(chain.from_iterable(rows))):
+            rows = [[guard(c) if isinstance(c, str) else c for c in row] for row in rows]
         text = io.StringIO()
-        csv.writer(text, delimiter=separator).writerows(
-            [guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-        )
+        csv.writer(text, delimiter=separator).writerows(rows)
         return (text.getvalue() if for_excel else text.getvalue().replace("\r\n", "\n")).encode()
 
     yield ("\ufeff".encode() if for_excel else b"") + lines([sheet.columns])

@@ -96,4 +96,4 @@ RANKING = Part("ranking", Ranking, ("result", "computed_at"), ("campaign",))
 PARTS = (CAMPAIGN, QUESTIONS, WORKERS, RESPONSES, ROUNDS, RANKING)
 
 MODELS_LEFT_OUT = (ApiToken, WorkerToken, Assignment, Demand, Delivery)
-"""Secrets, webhook messages, and the open work of a round, which resuming the campaign plans afresh."""
+"""Secrets, webhook messages, and the open work of a round, which resuming plans afresh."""

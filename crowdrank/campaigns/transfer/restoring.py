@@ -1,5 +1,6 @@
 """Reading a campaign archive, of this version or any before it. Nothing in one is trusted."""
 
+import io
 import json
 import os
 import shutil
@@ -11,12 +12,13 @@ from itertools import islice
 from typing import IO, Any
 
 from django.contrib.auth.models import User
-from django.db import IntegrityError, connection, models, transaction
+from django.db import IntegrityError, connection, models
 
 from crowdrank.campaigns import sql
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.transfer import contents
 from crowdrank.campaigns.transfer.auditing import audit
+from crowdrank.campaigns.transfer.bulk import bulk_transaction
 from crowdrank.campaigns.transfer.columns import Decoder, decoder
 from crowdrank.campaigns.transfer.contents import Part
 from crowdrank.engine.errors import InputError
@@ -38,7 +40,7 @@ def import_archive(source: Source, owner: User) -> Campaign:
     with _opened(source) as archive, undamaged():
         _check_manifest(archive)
         try:
-            with transaction.atomic():
+            with bulk_transaction():
                 campaign = _restore(archive, owner)
                 audit(campaign)
         except (IntegrityError, ValueError) as error:
@@ -159,8 +161,8 @@ def _lines(archive: zipfile.ZipFile, name: str) -> Iterator[Any]:
     if name not in archive.namelist():
         raise ValueError(f"{name} is missing")
     member: IO[bytes] = open_member(archive, archive.getinfo(name))
-    with member:
-        for number, line in enumerate(iter(lambda: member.readline(_LINE_BYTES), b""), 1):
+    with io.BufferedReader(member) as lines:  # type: ignore[type-var]
+        for number, line in enumerate(iter(lambda: lines.readline(_LINE_BYTES), b""), 1):
             try:
                 yield json.loads(line.decode())
             except (ValueError, RecursionError):

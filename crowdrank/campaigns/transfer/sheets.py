@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from functools import lru_cache
 
 from crowdrank.campaigns import rankings, sql
 from crowdrank.campaigns.errors import Conflict
@@ -36,7 +35,9 @@ def responses(campaign: Campaign) -> Sheet:
             page = sql.run(
                 'SELECT q."key", w.name, CAST(r.answer AS integer),'
                 " CAST(q.known_answer AS integer), CAST(w.left_out AS integer),"
-                " CAST(r.imported AS integer), r.seconds, r.created_at"
+                " CAST(r.imported AS integer),"
+                " CAST(ROUND(CAST(r.seconds AS numeric), 3) AS double precision),"
+                " SUBSTR(CAST(r.created_at AS text), 1, 19)"  # Django's connections use UTC.
                 " FROM campaigns_response r"
                 " JOIN campaigns_question q ON q.id = r.question_id"
                 " JOIN campaigns_worker w ON w.id = r.worker_id"
@@ -45,8 +46,7 @@ def responses(campaign: Campaign) -> Sheet:
             )
             if len(page) < end - first:
                 raise Conflict("deleted", "the campaign was deleted during the export")
-            for row in page:
-                yield (*row[:6], rounded(row[6]), _utc(row[7]))
+            yield from page
 
     columns = ("item", "worker", "answer", "known_answer", "excluded", "imported", "seconds")
     return Sheet((*columns, "time_utc"), rows())
@@ -83,9 +83,8 @@ def items(campaign: Campaign) -> Sheet:
     return Sheet(columns, ((*row[:-1], None if row[-1] is None else int(row[-1])) for row in rows))
 
 
-@lru_cache(maxsize=64)
-def _utc(moment: datetime | str | None) -> str | None:
+def _utc(moment: datetime | None) -> str | None:
     """With no offset and no fraction, which is the form that Excel takes for a time."""
     if moment is None:
         return None
-    return sql.moment(moment).astimezone(UTC).isoformat(" ", "seconds")[:19]
+    return moment.astimezone(UTC).isoformat(" ", "seconds")[:19]

@@ -13,6 +13,7 @@ from crowdrank.campaigns.locking import locked
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.models.worker import MAX_NAME
 from crowdrank.campaigns.questions import NewQuestion, add_questions
+from crowdrank.campaigns.transfer.bulk import bulk_transaction
 from crowdrank.engine.answers import SKIP
 from crowdrank.tables import AnswerTable, Item, ItemTable
 from crowdrank.tables.cells import identity
@@ -31,7 +32,7 @@ class Receipt:
 
 def import_items(campaign: Campaign, table: ItemTable, *, preview: bool = False) -> Receipt:
     """Add the items and calibration questions. With `preview`, check everything and add none."""
-    with transaction.atomic():
+    with bulk_transaction():
         _add(campaign, table.items)
         transaction.set_rollback(preview)
     return Receipt(len(table.items), 0, table.summary)
@@ -46,7 +47,7 @@ def import_answers(
     a worker has already had a question, what is stored stands, so importing twice is harmless.
     """
     workers = _worker_names(table)
-    with transaction.atomic():
+    with bulk_transaction():
         with locked(campaign.pk) as campaign:  # The lock lasts as long as the transaction.
             keys, new = _match(campaign, table)
         if new and not add_items and campaign.item_count + campaign.calibration_count:

@@ -98,7 +98,9 @@ def _flat(record: dict[str, Any], number: int, stem: str, depth: int) -> Iterato
     if depth > limits.NESTING:
         raise _too_deep(f"record {number}")
     for name, value in record.items():
-        if isinstance(value, dict):
+        if type(value) is str and len(value) <= limits.CELL:
+            yield stem + name, value
+        elif isinstance(value, dict):
             yield from _flat(value, number, f"{stem}{name}.", depth + 1)
         else:
             yield stem + name, _cell(value, number, depth + 1)

@@ -76,7 +76,7 @@ def _read_task(
         if isinstance(who, dict):
             who = who["id"] if "id" in who else who["email"]
         worker = entries.number(entries.workers, _text(who, number), number, _WORKER)
-        entries.add(item, worker, value, number, _CHOICES)
+        entries.add([item], [worker], [value], [number], [_CHOICES])
 
 
 def _text(value: object, number: int) -> str:

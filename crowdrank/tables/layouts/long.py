@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from operator import itemgetter
+from itertools import islice
 
 from crowdrank.engine.errors import InputError
 from crowdrank.tables import names
@@ -12,6 +12,9 @@ from crowdrank.tables.options import ReadOptions
 from crowdrank.tables.summary import listed, quoted
 from crowdrank.tables.table import Header, Row, Table
 from crowdrank.tables.values import MISSING, plain_meaning, spelling
+
+_BATCH = 256
+"""Rows taken at once, so that the work on each runs in C."""
 
 
 @dataclass(frozen=True)
@@ -66,19 +69,28 @@ def without(table: Table, column: int, bad: Callable[[str], bool], reason: str) 
 def collect(layout: str, table: Table, columns: Columns, rows: Iterable[Row]) -> Entries:
     header = table.header
     entries = Entries(layout, header.place)
-    first, answer = columns.item[0], columns.answer
-    pick = itemgetter(*columns.item)
-    joined = len(columns.item) > 1
-    for number, cells in rows:
-        key = " | ".join(map(tidy, pick(cells))) if joined else cells[first]
-        item = entries.number(entries.items, key, number, first)
-        worker = entries.number(entries.workers, cells[columns.worker], number, columns.worker)
-        entries.add(item, worker, cells[answer], number, answer)
-        known = "" if columns.known is None else cells[columns.known]
-        if columns.known is not None and known and spelling(known) not in MISSING:
-            entries.know(item, known, number, columns.known)
-        if columns.text is not None and item not in entries.texts:
-            entries.texts[item] = tidy(cells[columns.text])
+    answer, rest = columns.answer, iter(rows)
+    while batch := list(islice(rest, _BATCH)):
+        numbers, lines = zip(*batch, strict=True)
+        parts = [[cells[at] for cells in lines] for at in columns.item]
+        keys = (
+            [" | ".join(map(tidy, key)) for key in zip(*parts, strict=True)]
+            if parts[1:]
+            else parts[0]
+        )
+        who = [cells[columns.worker] for cells in lines]
+        items = entries.numbers(entries.items, keys, numbers, columns.item[0])
+        workers = entries.numbers(entries.workers, who, numbers, columns.worker)
+        entries.add(
+            items, workers, [cells[answer] for cells in lines], numbers, [answer] * len(lines)
+        )
+        if columns.known is not None:
+            for item, (number, cells) in zip(items, batch, strict=True):
+                if (known := cells[columns.known]) and spelling(known) not in MISSING:
+                    entries.know(item, known, number, columns.known)
+        if columns.text is not None:
+            for item, cells in zip(items, lines, strict=True):
+                entries.texts[item] = entries.texts.get(item) or tidy(cells[columns.text])
     used = [header.names[column] for column in (*columns.item, columns.worker, answer)]
     if [name.casefold() for name in used] != ["item", "worker", "answer"]:
         table.notes.say(

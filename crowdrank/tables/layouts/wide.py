@@ -74,8 +74,8 @@ def collect(
         filled = [
             at for at in columns if cells[at] and values.texts[values[cells[at]]] not in MISSING
         ]
-        for at in filled:
-            entries.add(line, line, cells[at], number, at)
+        same = [line] * len(filled)
+        entries.add(same, same, [cells[at] for at in filled], [number] * len(filled), filled)
         if not filled and not items_in_rows:
             table.notes.leave_out(number, "no answers")
 
