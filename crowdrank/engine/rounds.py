@@ -43,8 +43,7 @@ def advance(
     standing: Ints = np.zeros(answers.workers, np.int8)
     if design.policy == "adaptive" and skills and not move.stop:
         rate = float(np.average(position.estimate.rate, weights=move.demand))
-        breadth = round(move.demand.sum() / move.demand.max())
-        visit, standing = screen(design, answers, skills, rate, position.visit, breadth)
+        visit, standing = screen(design, answers, skills, rate, position.visit, move.demand)
     plan = Plan(
         number=previous.number + 1 if previous else 1,
         demand=move.demand,

@@ -21,11 +21,13 @@ FIXED_CHECKS = 5
 """Calibration questions per worker under the policies that do not screen."""
 _OPENING = 3
 _MOST_CHECKS = 12
-_LENGTHS = np.array([48, 200])
+_LENGTHS = np.array([32, 160])
 _RECRUITING = 1.0
 """What it is taken to cost, in answers, to replace a worker. Crowds are not endless."""
-_GOOD_ENOUGH = 0.6
-"""A worker of this quality is never sent away for the chance of a better one."""
+_GOOD_ENOUGH = (0.6, 0.8)
+"""A worker of this quality is never sent away for the chance of a better one. The second figure
+holds late in a long visit, once `_PLENTY` of workers have come."""
+_PLENTY = 20
 
 
 def fixed_rule(checks: int) -> VisitRule:
@@ -73,11 +75,14 @@ def _chances(right: Floats, most: int) -> Floats:
 
 
 def _solve(
-    records: _Records, worth: Floats, visit: float, opening: int, may_end: bool
+    records: _Records, worth: Floats, visit: float, opening: int, safe: float
 ) -> tuple[Ints, float]:
-    """The best move at each record when a worker who stays answers `visit` items, and the price."""
+    """The best move at each record, and the price.
+
+    A worker who stays answers `visit` items, and one of quality `safe` is never sent away.
+    """
     stay = np.array([visit * worth, np.full_like(worth, visit)])  # Information gained, and cost.
-    cannot_end = (np.abs(records.b - records.a) >= _GOOD_ENOUGH) | (not may_end)
+    cannot_end = np.abs(records.b - records.a) >= safe
     price = 0.0
     for _ in range(6):
         end = (worth < price) & ~cannot_end
@@ -95,12 +100,24 @@ def _solve(
     return np.where(check, CHECK, np.where(end, END, WORK)).astype(np.int8), price
 
 
+def _stretches(demand: Ints, visit: float) -> list[float]:
+    """How many more items a worker can expect to get at each look at their record.
+
+    The n-th worker of a round finds work on the items whose demand is at least n.
+    """
+    widths = np.minimum(np.cumsum(np.bincount(demand)[:0:-1]), visit)
+    later = [
+        float((widths[widths > done] - done).mean()) for done in _LENGTHS if widths[-1] > 2 * done
+    ]
+    return [float(np.minimum(widths, _LENGTHS[0] if later else np.inf).mean()), *later]
+
+
 def screen(
-    design: Design, answers: Answers, skills: Skills, rate: float, visit: float, shown: int
+    design: Design, answers: Answers, skills: Skills, rate: float, visit: float, demand: Ints
 ) -> tuple[VisitRule, Ints]:
     """The round's rule for visits, and each worker's standing.
 
-    `rate` is typical of the `shown` items in demand, and `visit` is how many a worker may do.
+    `rate` is typical of the items in `demand`, and `visit` is how many a worker may do.
     """
     worth = information(skills.a, skills.b, rate)
     quality = np.abs(skills.b - skills.a)
@@ -117,17 +134,20 @@ def screen(
     records = _Records.under(
         skills, min(yes, max(half, _MOST_CHECKS - no)), min(no, max(half, _MOST_CHECKS - yes))
     )
-    longest = max(min(visit, shown), 1)
-    lengths = _LENGTHS[_LENGTHS < longest / 2]
-    opening = min(_OPENING, max(int(longest) // 2, 1))
+    stretches = _stretches(demand, visit)
+    opening = min(_OPENING, max(int(stretches[0]) // 2, 1))
     record_worth = information(records.a, records.b, rate)
-    moves, prices = zip(
-        *(
-            _solve(records, record_worth, stretch, opening, design.screening)
-            for stretch in np.diff([0, *lengths, longest])
-        ),
-        strict=True,
-    )
+    plentiful = answers.workers >= _PLENTY
+    moves, prices = [], []
+    for look, stretch in enumerate(stretches):
+        safe = _GOOD_ENOUGH[bool(look and plentiful)] if design.screening else 0.0
+        move, price = _solve(records, record_worth, stretch, opening, safe)
+        moves.append(move)
+        prices.append(price)
     known = (skills.doubt < 0.15) & (answers.checks.sum(axis=(1, 2)) >= opening)
-    standing[known & ((worth >= prices[-1]) | (quality >= _GOOD_ENOUGH))] = Standing.TRUSTED
-    return VisitRule(opening, design.min_visit, lengths, np.array(moves)), standing
+    standing[known & ((worth >= prices[-1]) | (quality >= _GOOD_ENOUGH[plentiful]))] = (
+        Standing.TRUSTED
+    )
+    return VisitRule(
+        opening, design.min_visit, _LENGTHS[: len(moves) - 1], np.array(moves)
+    ), standing

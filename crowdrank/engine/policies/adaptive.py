@@ -12,7 +12,7 @@ _OPENING = 2
 _ROUNDS = 12
 _GROWTH = 0.2
 """Where the study may stop early, a round adds at most this share to what is spent."""
-_TOGETHER = 12
+_TOGETHER = 10
 """Items kept at the highest demand, so that a visit is worth its calibration questions."""
 _CERTAIN = 0.9995
 """A top k this sure is not worth more of the budget."""
