@@ -17,6 +17,19 @@ from crowdrank.reads.sequences import Reads
 FEWEST_COLLISIONS = 3
 """A read with fewer could not be placed, so they are not listed."""
 
+MOST_HITS = 2**31 - 2
+"""Hits are numbered in 32 bits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Workers:
+    """Those of query `q` begin at `starts[q]`. Each has a place on its query, and index entries."""
+
+    starts: I64
+    places: I64
+    first: I64
+    count: I64
+
 
 @dataclass(frozen=True, eq=False)
 class Collisions:
@@ -37,33 +50,35 @@ class Collisions:
     place: I32
 
 
-def collide(index: Index, queries: Reads, twins: I64, usual_depth: float) -> Collisions:
-    """`twins` has each query's own number in the index, or -1: a read does not overlap itself."""
+def hire(index: Index, queries: Reads, usual_depth: float) -> Workers:
     sampled = sketch(queries, index.sampling)
     first, count = index.find(sampled.keys)
     kept = np.flatnonzero(outside_repeats(count, sampled.starts, usual_depth))
-    first, count, places = first[kept], count[kept], sampled.places[kept]
-    worker_starts = np.searchsorted(kept, sampled.starts)
+    starts = np.searchsorted(kept, sampled.starts)
+    places = sampled.places[kept] - 2 * np.repeat(queries.starts[:-1], np.diff(starts))
+    return Workers(starts, places, first[kept], count[kept])
 
-    hit_starts = np.concatenate([[0], np.cumsum(count)])[worker_starts]
+
+def collide(index: Index, workers: Workers, twins: I64) -> Collisions:
+    """`twins` has each query's own number in the index, or -1: a read does not overlap itself."""
+    hit_starts = np.concatenate([[0], np.cumsum(workers.count)])[workers.starts]
     hits = int(hit_starts[-1])
     hit_worker, holders, met, worker, place = (np.empty(hits + 1, np.int32) for _ in range(5))
     hit_entry = np.empty(hits, np.int64)
-    _list_hits(index.entries, first, count, hits, hit_worker, hit_entry)
+    _list_hits(index.entries, workers.first, workers.count, hits, hit_worker, hit_entry)
 
-    most_pairs = min(hits, hits // FEWEST_COLLISIONS + len(queries) * index.calibration)
+    most_pairs = min(hits, hits // FEWEST_COLLISIONS + len(twins) * index.calibration)
     query, target, starts = np.empty((3, most_pairs + 1), np.int64)
     cursors = np.zeros(index.items + index.calibration, np.int32)
     pairs = _group(
         *(index.place_bits, index.pages, index.page_bits, index.starts, index.items),
-        *(len(queries), twins, places, hit_starts, hit_worker, hit_entry, holders, met, cursors),
-        *(query, target, starts, worker, place),
+        *(len(twins), twins, workers.places, hit_starts, hit_worker, hit_entry),
+        *(holders, met, cursors, query, target, starts, worker, place),
     )
-    positions = (places >> 1) - np.repeat(queries.starts[:-1], np.diff(worker_starts))
     size = starts[pairs]
     return Collisions(
-        worker_starts=worker_starts,
-        positions=positions,
+        worker_starts=workers.starts,
+        positions=workers.places >> 1,
         query=query[:pairs],
         target=target[:pairs],
         starts=starts[: pairs + 1],

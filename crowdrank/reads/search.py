@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crowdrank.engine.errors import InputError
-from crowdrank.reads.collisions import collide
+from crowdrank.reads.collisions import MOST_HITS, Collisions, collide, hire
 from crowdrank.reads.composition import calibration_reads, choose_k, letters_per_base
 from crowdrank.reads.index import BATCH_BASES, Index
 from crowdrank.reads.kmers import Sampling
@@ -23,7 +23,7 @@ from crowdrank.reads.settings import PRESETS, Settings
 FEWEST_WORKERS = 200
 """Short reads are sampled more densely than the preset says, to give a typical one this many."""
 
-_BATCH_HITS = 300_000
+_BATCH_HITS = 1_000_000
 _SHORTEST_BELOW_CHOICE = 3
 
 
@@ -53,8 +53,7 @@ class Search:
 
     def run(self, queries: Reads) -> Generator[tuple[int, list[Overlap]], None, None]:
         """For batch after batch, in order: the number of queries, and their overlaps."""
-        bases = min(BATCH_BASES, int(_BATCH_HITS / self.index.sampling.density / self.depth))
-        batches = [queries.between(*batch) for batch in queries.batches(bases)]
+        batches = [queries.between(*batch) for batch in queries.batches(BATCH_BASES)]
         with _pool(self.settings) as pool:
             try:
                 yield from zip(map(len, batches), pool.map(self._overlaps, batches), strict=True)
@@ -62,8 +61,20 @@ class Search:
                 pool.shutdown(cancel_futures=True)
 
     def _overlaps(self, queries: Reads) -> list[Overlap]:
+        workers = hire(self.index, queries, self.depth)
+        hits = workers.count.sum()
+        if (
+            hits > _BATCH_HITS and len(queries) > 1
+        ):  # Deep reads would take too much memory at once.
+            middle = len(queries) // 2
+            halves = queries.between(0, middle), queries.between(middle, len(queries))
+            return self._overlaps(halves[0]) + self._overlaps(halves[1])
+        if hits > MOST_HITS:
+            raise InputError(f"{queries.names[0]} matches in too many places: cut it into pieces")
         twins = self._twins(queries)
-        found = collide(self.index, queries, twins, self.depth)
+        return self._longest(queries, twins, collide(self.index, workers, twins))
+
+    def _longest(self, queries: Reads, twins: I64, found: Collisions) -> list[Overlap]:
         survivors = self.screen.survivors(queries, twins, found)
         placed = place(found, survivors.pairs, queries.lengths, self.reads.lengths, self.width)
         query, target = found.query[survivors.pairs], found.target[survivors.pairs]

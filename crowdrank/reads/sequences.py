@@ -12,6 +12,9 @@ from crowdrank.reads.native import I64, U8
 UNKNOWN = 4
 """The code of N and of every other ambiguous base. A, C, G and T are 0 to 3."""
 
+LONGEST_READ = 10**9
+"""A position and a strand must fit in 31 bits."""
+
 _INVALID = 255
 _CODE_OF = {"A": 0, "C": 1, "G": 2, "T": 3, "U": 3} | dict.fromkeys("NRYSWKMBDHVX", UNKNOWN)
 _CODES = bytes(_CODE_OF.get(chr(byte).upper(), _INVALID) for byte in range(256))
@@ -37,6 +40,8 @@ class Reads:
                 raise InputError(f"records {first} and {number} have the same name, {name}")
             if not isinstance(sequence, str):
                 raise InputError(f"record {number} ({name}) needs its sequence as a string")
+            if len(sequence) > LONGEST_READ:
+                raise InputError(f"record {number} ({name}) has over {LONGEST_READ:,} bases")
             codes = sequence.encode("ascii", "replace").translate(_CODES)
             if (at := codes.find(_INVALID)) >= 0:
                 raise InputError(

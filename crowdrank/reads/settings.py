@@ -6,7 +6,7 @@ from crowdrank.engine.errors import InputError, check_choice, check_count
 
 DEFAULT_PRESET = "pacbio"
 DEFAULT_TOP = 10
-DEFAULT_HASHES = 1000
+DEFAULT_HASHES, MOST_HASHES = 1000, 50_000
 SHORTEST_KMER, LONGEST_KMER = 5, 31
 
 
@@ -70,6 +70,8 @@ class Settings:
         if self.hashes is not None and PRESETS[self.preset].method is None:
             named = ", ".join(name for name, preset in PRESETS.items() if preset.method)
             raise InputError(f"hashes applies to the presets {named}; not to {self.preset}")
+        if self.hashes is not None and self.hashes > MOST_HASHES:
+            raise InputError(f"hashes must be at most {MOST_HASHES}, not {self.hashes}")
         if not isinstance(self.shard, tuple | list) or len(self.shard) != 2:
             raise InputError(f"shard must be a pair such as (1, 4), not {self.shard!r}")
         check_count("the number of shards", self.shard[1], 1)

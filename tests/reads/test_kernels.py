@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
 from crowdrank.reads import find_overlaps, kmers
-from crowdrank.reads.collisions import FEWEST_COLLISIONS, collide
+from crowdrank.reads.collisions import FEWEST_COLLISIONS, collide, hire
 from crowdrank.reads.composition import calibration_reads, choose_k
 from crowdrank.reads.index import Index
 from crowdrank.reads.kmers import Sampling, scramble, sketch
@@ -85,7 +85,8 @@ def test_both_strands_have_the_same_sketch(texts, sampling):
 def test_collisions(texts, k):
     reads = reads_of([*texts, reverse_complement("".join(texts))])
     calibration, sampling = calibration_reads(reads, 0), Sampling(k, 0.7)
-    found = collide(Index.build(reads, calibration, sampling), reads, np.arange(len(reads)), 1e9)
+    index = Index.build(reads, calibration, sampling)
+    found = collide(index, hire(index, reads, usual_depth=1e9), twins=np.arange(len(reads)))
     listed = {
         (query, target): [
             (found.positions[found.worker[hit]], found.place[hit]) for hit in range(first, stop)

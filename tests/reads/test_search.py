@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from crowdrank.engine import InputError
-from crowdrank.reads import find_overlaps, repeats, search
+from crowdrank.reads import find_overlaps, repeats, search, sequences
 from simulator.bench import overlap_truth as truths
 from simulator.bench.simulated_reads import (
     random_dna,
@@ -112,7 +112,8 @@ def test_a_threshold_gives_every_long_overlap_and_no_short_one(noisy):
 def test_threads_shards_and_batches_change_nothing(fixtures, monkeypatch, options):
     reads = fixtures / "reads.fa"
     whole = list(find_overlaps(reads, threads=1, **options))
-    monkeypatch.setattr(search, "BATCH_BASES", 7000)
+    monkeypatch.setattr(search, "BATCH_BASES", 20_000)
+    monkeypatch.setattr(search, "_BATCH_HITS", 2000)
     parts = [find_overlaps(reads, threads=3, shard=(i, 3), **options) for i in (1, 2, 3)]
     assert len(whole) > 50
     assert [overlap for part in parts for overlap in part] == whole
@@ -222,6 +223,7 @@ def test_an_abundant_plasmid_is_not_taken_for_a_repeat(noisy, rng):
         ({"kmer": 32}, "kmer must be from 5 to 31"),
         ({"kmer": 7}, "7-mers would join every one"),
         ({"hashes": 100}, "hashes applies to the presets paper"),
+        ({"preset": "paper", "hashes": 10**9}, "hashes must be at most"),
         ({"shard": (0, 2)}, "the shard must be"),
         ({"shard": (3, 2)}, "no shard 3 of 2"),
         ({"shard": "1/2"}, "shard must be a pair"),
@@ -235,3 +237,12 @@ def test_an_abundant_plasmid_is_not_taken_for_a_repeat(noisy, rng):
 def test_bad_arguments_are_refused_at_the_call(noisy, options, message):
     with pytest.raises(InputError, match=message):
         find_overlaps(noisy.sequences, **options)
+
+
+def test_what_would_overflow_the_kernels_is_refused(genome, monkeypatch):
+    monkeypatch.setattr(search, "MOST_HITS", 1000)
+    with pytest.raises(InputError, match="long matches in too many places"):
+        list(find_overlaps({"long": genome}))
+    monkeypatch.setattr(sequences, "LONGEST_READ", 1000)
+    with pytest.raises(InputError, match=r"record 1 \(long\) has over 1,000 bases"):
+        find_overlaps({"long": genome})
