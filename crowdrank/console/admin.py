@@ -1,24 +1,47 @@
-"""The admin site: create, start and inspect a campaign."""
+"""What the admin site holds, and at which addresses."""
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 from django.contrib import admin, messages
 from django.contrib.auth.admin import UserAdmin
 from django.contrib.auth.models import Group, User
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.template.loader import render_to_string
+from django.urls import URLPattern, path
+from django.utils import timezone
+from django.utils.html import format_html
 from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
-from crowdrank.campaigns import lifecycle, rankings
-from crowdrank.campaigns.models import Campaign
-from crowdrank.campaigns.questions import add_questions
-from crowdrank.console.forms import CampaignForm
-from crowdrank.engine.errors import InputError
+from crowdrank.campaigns import lifecycle
+from crowdrank.campaigns.models import ApiToken, Campaign
+from crowdrank.console import pages, refusals
+from crowdrank.console.pages import Page
+from crowdrank.console.templatetags.console import goal, status_badge
+from crowdrank.console.views import (
+    dashboard,
+    downloads,
+    items,
+    settings,
+    sharing,
+    tokens,
+    uploads,
+    workers,
+)
 
-LEADERS_SHOWN = 20
+pages.add(
+    Page("dashboard", "", dashboard.page, "Dashboard", 10),
+    Page("items", "items/", items.listing, "Items", 20),
+    Page("add_items", "items/add/", uploads.add_items),
+    Page("item", f"items/(?P<question_id>{pages.ID})/", items.reword),
+    Page("workers", "workers/", workers.page, "Workers", 40),
+    Page("files", "files/", downloads.page, "Files", 50),
+    Page("add_answers", "answers/add/", uploads.add_answers),
+    Page("sharing", "sharing/", sharing.page, "Sharing", 60),
+    Page("change", "change/", settings.change, "Settings", 70),
+    Page("delete", "delete/", settings.delete),
+)
 
 admin.site.unregister([User, Group])
 
@@ -29,70 +52,89 @@ class AccountAdmin(UserAdmin, ModelAdmin):
     add_form = UserCreationForm
     change_password_form = AdminPasswordChangeForm
 
+    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        """A new account is an owner's, so it can log in."""
+        obj.is_staff = obj.is_staff or not change
+        super().save_model(request, obj, form, change)
 
-@admin.register(Campaign)
-class CampaignAdmin(ModelAdmin):
-    """Every owner may use it, and `visible_to` decides on which campaigns."""
 
-    form = CampaignForm
-    list_display = ["name", "status", "item_count", "spent", "budget", "created_at"]
-    list_filter = ["status"]
-    search_fields = ["name"]
-    actions = ["start", "pause", "resume", "finish"]
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Campaign]:
-        return Campaign.objects.visible_to(request.user)
+class OwnersAdmin(ModelAdmin):
+    """Open to every owner. It has none of Django's editing views: only services write."""
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return request.user.is_staff
 
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return request.user.is_staff
+
     def has_add_permission(self, request: HttpRequest) -> bool:
-        return request.user.is_staff
-
-    def has_change_permission(self, request: HttpRequest, obj: Campaign | None = None) -> bool:
-        return request.user.is_staff
-
-    def has_view_permission(self, request: HttpRequest, obj: Campaign | None = None) -> bool:
-        return request.user.is_staff
-
-    def has_delete_permission(self, request: HttpRequest, obj: Campaign | None = None) -> bool:
         return False
 
-    def get_fieldsets(self, request: HttpRequest, obj: Campaign | None = None) -> Any:
-        progress = ["status", "spent", "round_number", "failure", "join_key", "leaderboard"]
-        method = ["channel", "policy", "estimator"]
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def route(self, route: str, view: Callable[..., Any], name: str) -> URLPattern:
+        name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
+        return path(route, self.admin_site.admin_view(view), name=name)
+
+
+@admin.register(ApiToken)
+class TokenAdmin(OwnersAdmin):
+    def get_queryset(self, request: HttpRequest) -> QuerySet[ApiToken]:
+        return ApiToken.objects.filter(user=pages.owner(request))
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.route("", tokens.page, "changelist")]
+
+
+@admin.register(Campaign)
+class CampaignAdmin(OwnersAdmin):
+    list_display = ["title", "state", "aim", "items", "answers", "owner", "created"]
+    list_display_links = None
+    list_filter = ["status"]
+    list_select_related = ["owner"]
+    search_fields = ["name", "question"]
+    actions = ["pause", "resume"]
+    change_list_template = "console/campaigns.html"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Campaign]:
+        return Campaign.objects.visible_to(request.user)
+
+    def get_urls(self) -> list[URLPattern]:
         return [
-            *([("Progress", {"fields": progress})] if obj else []),
-            (None, {"fields": ["name", "question", "instructions", "completion_code"]}),
-            ("Goal", {"fields": ["goal_kind", "k", "lower", "upper", "budget"]}),
-            ("Questions", {"fields": ["new_items", "known_yes", "known_no"]}),
-            ("Method", {"fields": method, "classes": ["collapse"]}),
+            self.route("", self.changelist_view, "changelist"),
+            self.route("add/", settings.create, "add"),
+            self.route("import/", uploads.add_archive, "import"),
+            *pages.patterns(),
         ]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Campaign | None = None) -> list[str]:
-        fixed = lifecycle.DRAFT_SETTINGS if obj and obj.status != Campaign.Status.DRAFT else ()
-        return ["status", "spent", "round_number", "failure", "join_key", "leaderboard", *fixed]
+    @admin.display(description="Name", ordering="name")
+    def title(self, campaign: Campaign) -> str:
+        link = pages.url("dashboard", campaign)
+        return format_html('<a class="cr-link" dir="auto" href="{}">{}</a>', link, campaign.name)
 
-    def save_model(self, request: HttpRequest, obj: Campaign, form: Any, change: bool) -> None:
-        settings = {n: v for n, v in form.cleaned_data.items() if n in lifecycle.SETTINGS}
-        if change:
-            lifecycle.edit(obj, **settings)
-        else:
-            obj.pk = lifecycle.create(cast(User, request.user), **settings).pk
-        if form.questions:
-            add_questions(obj, form.questions)
+    @admin.display(description="Status", ordering="status")
+    def state(self, campaign: Campaign) -> str:
+        return status_badge(campaign)
 
-    @admin.display(description="Result")
-    def leaderboard(self, campaign: Campaign) -> str:
-        board = rankings.leaderboard(campaign)
-        if board is None:
-            return "There is no estimate yet."
-        context = {"verdict": board.result.verdict, "leaders": board[:LEADERS_SHOWN]}
-        return render_to_string("console/leaderboard.html", context)
+    @admin.display(description="Goal")
+    def aim(self, campaign: Campaign) -> str:
+        return goal(campaign)
 
-    @admin.action(description="Start")
-    def start(self, request: HttpRequest, campaigns: QuerySet[Campaign]) -> None:
-        self._each(request, campaigns, lifecycle.start)
+    @admin.display(description="Items", ordering="item_count")
+    def items(self, campaign: Campaign) -> str:
+        return f"{campaign.item_count:,}"
+
+    @admin.display(description="Budget spent", ordering="spent")
+    def answers(self, campaign: Campaign) -> str:
+        return f"{campaign.spent:,}" + (f" of {campaign.budget:,}" if campaign.budget else "")
+
+    @admin.display(description="Created", ordering="created_at")
+    def created(self, campaign: Campaign) -> Any:
+        return timezone.localdate(campaign.created_at)
 
     @admin.action(description="Pause")
     def pause(self, request: HttpRequest, campaigns: QuerySet[Campaign]) -> None:
@@ -102,10 +144,6 @@ class CampaignAdmin(ModelAdmin):
     def resume(self, request: HttpRequest, campaigns: QuerySet[Campaign]) -> None:
         self._each(request, campaigns, lifecycle.resume)
 
-    @admin.action(description="Finish")
-    def finish(self, request: HttpRequest, campaigns: QuerySet[Campaign]) -> None:
-        self._each(request, campaigns, lifecycle.finish)
-
     def _each(
         self,
         request: HttpRequest,
@@ -113,7 +151,5 @@ class CampaignAdmin(ModelAdmin):
         service: Callable[[Campaign], Campaign],
     ) -> None:
         for campaign in campaigns:
-            try:
+            with refusals.as_message(request, campaign.name):
                 messages.success(request, f"{campaign} is {service(campaign).status}.")
-            except InputError as error:
-                messages.error(request, f"{campaign}: {error}.")

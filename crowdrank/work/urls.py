@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from crowdrank.work import views
 
 app_name = "work"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [path("<slug:join_key>/", views.page, name="page")]

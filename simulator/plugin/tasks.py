@@ -18,3 +18,12 @@ def run_trials(batch: dict[str, Any], number: int, reply_to: str) -> None:
         reply["error"] = f"{type(error).__name__}: {error}"
     with current_app.connection_for_write() as broker, broker.SimpleQueue(reply_to) as replies:
         replies.put(reply)
+
+
+@shared_task(name="simulator.plan_budget")
+def plan_budget(plan_id: int) -> None:
+    """Run one batch, and go to the back of the queue, behind any round that is waiting."""
+    from simulator.plugin.stepping import step
+
+    if step(plan_id):
+        plan_budget.apply_async([plan_id])

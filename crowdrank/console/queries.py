@@ -1,0 +1,22 @@
+"""Values from a request that go straight into a database query."""
+
+import re
+
+from django.http import Http404, HttpRequest
+
+from crowdrank.console.pages import ID
+
+
+def sought(request: HttpRequest) -> str:
+    """What is in the search box. PostgreSQL refuses a NUL, and no stored text has one."""
+    return request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+
+def ids(request: HttpRequest, name: str) -> list[int]:
+    return [int(value) for value in request.POST.getlist(name) if re.fullmatch(ID, value)]
+
+
+def one_id(request: HttpRequest, name: str) -> int:
+    if found := ids(request, name):
+        return found[0]
+    raise Http404(f"{name} must be an id")

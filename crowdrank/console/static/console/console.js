@@ -1,0 +1,50 @@
+// Small behaviours of the admin site's pages, chosen by data attributes.
+
+document.addEventListener("click", async (event) => {
+  const question = event.target.closest("[data-confirm]")?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+
+  if (event.target.matches("[data-tick-all]")) {
+    for (const box of event.target.form.querySelectorAll("[type=checkbox]")) {
+      box.checked = event.target.checked;
+    }
+  }
+
+  if (event.target.matches("[data-copy]")) {
+    const button = event.target;
+    const field = button.previousElementSibling;
+    field.select();
+    // A page served over plain HTTP has no `clipboard`.
+    if (navigator.clipboard) await navigator.clipboard.writeText(field.value);
+    else document.execCommand("copy");
+    button.textContent = "Copied";
+    setTimeout(() => (button.textContent = "Copy"), 2000);
+  }
+});
+
+document.addEventListener("input", ({ target }) => {
+  // A preview of what the form held before must not be confirmed.
+  target.closest("[data-previewed]")?.querySelector("#preview").replaceChildren();
+  // Typing a goal's number chooses that goal.
+  const goal = target.closest(".cr-goals > div")?.querySelector("[type=radio]");
+  if (goal) goal.checked = true;
+});
+
+// When the session has ended, the reply is the login page, which is no piece of this one.
+document.addEventListener("htmx:beforeSwap", (event) => {
+  if (new URL(event.detail.xhr.responseURL).pathname === location.pathname) return;
+  event.preventDefault();
+  location.reload();
+});
+
+// Says when a preview or a live part could not be fetched, until the next request succeeds.
+document.addEventListener("htmx:afterRequest", ({ detail: { xhr, target } }) => {
+  document.getElementById("unreachable")?.remove();
+  if (xhr.status >= 200 && xhr.status < 400) return;
+  const note = Object.assign(document.createElement("p"), { id: "unreachable", role: "alert" });
+  note.className = "cr-note bad";
+  note.textContent = xhr.status
+    ? `The server replied with error ${xhr.status} (${xhr.statusText}), so this is not up to date.`
+    : "The server cannot be reached, so this is not up to date.";
+  target.prepend(note);
+});

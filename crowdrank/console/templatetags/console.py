@@ -1,0 +1,88 @@
+"""How numbers and campaigns read on a page."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+
+from crowdrank.campaigns.models import Campaign
+from crowdrank.console import pages
+
+register = template.Library()
+
+_CLEAR_LEAN = 0.1
+
+
+@register.filter
+def page(campaign: Campaign, name: str) -> str:
+    return pages.url(name, campaign)
+
+
+@register.filter
+def number(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+@register.filter
+def short(count: int) -> str:
+    """For a narrow column of a chart."""
+    return f"{count / 1000:.{int(count < 9950)}f}k" if count >= 1000 else str(count)
+
+
+@register.filter
+def percent(share: float) -> str:
+    return f"{share:.0%}"
+
+
+@register.filter
+def chance(share: float) -> str:
+    """An estimated chance is never shown as a certainty."""
+    return "<1%" if share < 0.005 else ">99%" if share >= 0.995 else percent(share)
+
+
+@register.filter
+def cost(answers: float, price: Decimal) -> str:
+    return f"{round(answers) * price:,.2f}"
+
+
+@register.filter
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return f"{minutes // 60:,} h {minutes % 60} min"
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
+@register.filter
+def leaning(lean: float) -> str:
+    return "lenient" if lean >= _CLEAR_LEAN else "harsh" if lean <= -_CLEAR_LEAN else "even"
+
+
+@register.filter
+def goal(campaign: Campaign) -> str:
+    if campaign.goal_kind == Campaign.GoalKind.TOP_K:
+        return "The best item" if campaign.k == 1 else f"The best {campaign.k:,}"
+    return f"Everything above {100 * (campaign.upper or 0):g}% yes"
+
+
+@register.filter
+def status_badge(campaign: Campaign) -> str:
+    label = campaign.get_status_display()
+    return format_html('<span class="cr-badge {}">{}</span>', campaign.status, label)
+
+
+@register.inclusion_tag("console/parts/interval.html")
+def interval(
+    value: float, low: float, high: float, strong: bool, mark: float | None = None
+) -> dict[str, Any]:
+    """A bar from `low` to `high` on a scale of 0 to 1, with a dot at `value`."""
+    low, high = max(low, 0.0), min(high, 1.0)
+    return {
+        "value": value,
+        "low": low,
+        "high": high,
+        "width": high - low,
+        "strong": strong,
+        "mark": mark,
+    }

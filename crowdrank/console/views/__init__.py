@@ -1,0 +1,1 @@
+"""The admin site's pages, one module to a tab."""

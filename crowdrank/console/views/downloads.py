@@ -1,0 +1,33 @@
+"""A campaign's files."""
+
+from django.http import HttpRequest, HttpResponseBase
+
+from crowdrank.campaigns import transfer
+from crowdrank.campaigns.models import Campaign
+from crowdrank.console import pages, refusals
+
+_TABLES = {
+    "results": ("Results", "Every item, best first, with its rate, interval and chance."),
+    "responses": ("Responses", "Every yes, no and skip, with the worker and the time."),
+    "payments": ("Payment sheet", "A row for each worker: answers, time, and the amount owed."),
+    "items": ("Items", "With the calibration questions, in a form that can be uploaded again."),
+}
+_FORMATS = {"csv": "CSV", "xlsx": "Excel", "jsonl": "JSON Lines"}
+
+
+def page(request: HttpRequest, campaign: Campaign) -> HttpResponseBase:
+    wanted = request.GET.get("download")
+    if wanted is None:
+        return pages.render_tab(
+            request,
+            campaign,
+            "files",
+            "console/files.html",
+            tables=_TABLES.items(),
+            formats=_FORMATS,
+        )
+    with refusals.as_message(request):
+        if wanted == "archive":
+            return transfer.export_archive(campaign).response()
+        return transfer.export_table(campaign, wanted, request.GET.get("format", "csv")).response()
+    return pages.go_to("files", campaign)

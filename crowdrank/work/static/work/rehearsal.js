@@ -1,0 +1,21 @@
+// Stands in for the server in an owner's preview.
+
+export class Rehearsal {
+  answered = 0;
+
+  constructor({ questions, completion }) {
+    this.left = questions.map((question, assignment) => ({ ...question, assignment }));
+    this.completion = completion;
+  }
+
+  async next(limit) {
+    const { answered, completion } = this;
+    if (!this.left.length) return { state: "done", reason: "preview", answered, completion };
+    return { state: "work", questions: this.left.slice(0, limit), answered };
+  }
+
+  async answer({ assignment, answer }) {
+    this.left = this.left.filter((question) => question.assignment !== assignment);
+    this.answered += answer !== null;
+  }
+}
