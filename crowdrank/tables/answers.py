@@ -108,7 +108,7 @@ def _interpret(entries: Entries, options: ReadOptions, notes: Notes) -> tuple[Sc
     def place(value: str) -> str:
         return entries.place(entries.row[first_entry[value]], entries.column[first_entry[value]])
 
-    scale.check(list(first_entry), place)
+    scale.check(list(first_entry), place, entries.advice)
     if scale.stated or entries.passes or options.skip:
         notes.say(scale.describe(first_entry))
     meanings = (scale.meaning(text) for text in texts)

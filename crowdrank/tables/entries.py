@@ -62,6 +62,8 @@ class Entries:
     """By item: its known answer as spelled, and where that stands."""
     passes: tuple[str, ...] = ()
     """Values that this export uses for a skip."""
+    advice: str = ""
+    """The end of a message about a value that has no meaning."""
     anonymous: bool = False
     """Workers have no ids of their own and are named by their row."""
 

@@ -23,7 +23,7 @@ LINE = 16 * MB
 """Characters in a line of a text table."""
 
 CELLS = 50_000_000
-"""Rows times columns of a worksheet or a JSON table, both of which are held whole."""
+"""Rows times columns of a workbook or a JSON table; also, the cells that short rows leave out."""
 
 NESTING = 32
 """Levels of JSON."""

@@ -12,6 +12,7 @@ def _with_ids(*nouns: str) -> tuple[str, ...]:
 
 
 _WORKERS = (
+    "subject",
     *("worker", "rater", "annotator", "respondent", "participant", "user", "voter", "judge"),
     *("labeler", "labeller", "coder", "reviewer", "assessor", "contributor", "performer", "person"),
 )
@@ -67,7 +68,7 @@ LIKE_AN_ITEM = re.compile(rf"({'|'.join(_ITEMS)})(\d+|[a-z])|[qi]\d+")
 
 def columns_for(header: Header, role: Role) -> list[int]:
     """The columns in the first tier of `role` that has any."""
-    for tier in role:
+    for tier in map(frozenset, role):
         if found := [at for at, name in enumerate(header.folded) if name in tier]:
             return found
     return []

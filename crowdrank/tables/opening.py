@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 
 from crowdrank.engine.errors import InputError
+from crowdrank.tables import limits
 from crowdrank.tables.formats import decoding, delimited, records, unpacking
 from crowdrank.tables.formats.unpacking import Source
 from crowdrank.tables.options import ReadOptions
@@ -50,6 +51,8 @@ def open_bytes(data: bytes, options: ReadOptions, notes: Notes) -> list[Grid] | 
         from crowdrank.tables.formats import workbook
 
         return [Grid(rows) for rows in workbook.read(data, options.sheet, notes)] or [Grid([])]
+    if max(data.count(b"\n"), data.count(b"\r")) > limits.ROWS:
+        raise limits.exceeded("the file", limits.ROWS, "rows")
     text = decoding.open_text(data, options.encoding, notes)
     head = text.read(4096)
     text.seek(0)

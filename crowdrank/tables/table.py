@@ -71,7 +71,7 @@ class Table:
         return [cell for _, cells in self.head if (cell := tidy(cells[column]))]
 
     def _body(self, names: list[str], rows: Iterable[Row]) -> Iterator[Row]:
-        width = len(names)
+        width, padding = len(names), 0
         repeatable = not any(plain_meaning(name) is not None for name in names)
         for row in rows:
             number, cells = row
@@ -81,6 +81,8 @@ class Table:
                         f"row {number} has {len(cells)} cells but the header has {width}: "
                         "put quotes around any text that holds the separator"
                     )
+                if (padding := padding + max(width - len(cells), 0)) > limits.CELLS:
+                    raise limits.exceeded("the table", limits.CELLS, "cells", "use a long table")
                 row = number, cells[:width] + [""] * (width - len(cells))
             if repeatable and cells == names:
                 self.notes.leave_out(number, "the header again")

@@ -64,14 +64,14 @@ class Scale:
             return 1
         return 0 if self.rest_is_no or value in self.no else None
 
-    def check(self, values: Sequence[str], place: Callable[[str], str]) -> None:
+    def check(self, values: Sequence[str], place: Callable[[str], str], advice: str) -> None:
         """Refuse `values`, those of a file in order of appearance, unless each has one meaning."""
         said = sorted((v for v in values if v not in self.skip), key=_natural)
         if unclear := [value for value in values if self.meaning(value) is None]:
             raise InputError(
                 f"{place(unclear[0])}: {quoted(unclear[0])} is neither yes nor no. The answers are "
                 f"{listed(said, 12)}: say which mean yes with --yes{_example(said)}, and which "
-                "are to be passed over with --skip"
+                f"are to be passed over with --skip{advice}"
             )
         if not self.stated and {"0", "-1"} <= set(said):
             raise InputError(

@@ -27,6 +27,7 @@ TEXT = HEADER + "a,ann,1\n" * 200
         ("LINE", HEADER + "a," * 200, "row 2 is over the limit of 100 characters"),
         ("CELL", workbook(s=[["item"], ["x" * 101]]), "a cell in row 2"),
         ("CELL", json.dumps([{"item": "x" * 101}]), "a value in record 1"),
+        ("CELLS", "worker,a,b,c,d\n" + "ann\n" * 30, "100 cells"),
         ("CELLS", json.dumps([{f"c{n}": 1} for n in range(20)]), "100 cells"),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "bytes",

@@ -50,12 +50,14 @@ def test_rows_without_ids_are_workers():
 def test_other_columns_are_left_out_and_named():
     table = read(FIXTURES / "wide.csv", ignore_column=["cocoa"])
     assert table.items == ("Tea", "Coffee")
-    assert "Left out 1 column without yes/no answers: 'Age'." in table.summary.notes
+    assert "Left out 1 column of other content: 'Age'." in table.summary.notes
 
 
 def test_a_stray_value_does_not_make_a_question_vanish():
     with pytest.raises(InputError, match="row 4, column 'tea': 'maybe'"):
         read("worker,tea,coffee\nann,yes,no\nbo,no,no\ncy,maybe,no\n")
+    with pytest.raises(InputError, match=r"row 2, column 'tea': 'maybe'.*--ignore-column"):
+        read("worker,tea,coffee\nann,maybe,no\nbo,maybe,no\ncy,yes,no\n")
 
 
 def test_a_scale_covers_questions_with_no_yes():

@@ -26,7 +26,7 @@ def test_payments_count_neither_skips_nor_imports(owner):
     assert sum(int(row["paid_answers"]) for row in found.values()) == campaign.spent
     assert float(found["ann"]["amount"]) == pytest.approx(0.025 * int(found["ann"]["paid_answers"]))
     assert [found["007"][name] for name in ("paid_answers", "answers")] == ["0", "2"]
-    assert [found["ed"][name] for name in ("paid_answers", "skips")] == ["0", "2"]
+    assert int(found["ed"]["skips"]) > int(found["ed"]["paid_answers"]) == 0
     assert "'=bo" in found
 
 

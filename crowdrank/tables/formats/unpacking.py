@@ -51,7 +51,16 @@ def undamaged() -> Iterator[None]:
     """Turn the errors of the decompressors into one that a user can act on."""
     try:
         yield
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
+    except InputError:
+        raise
+    except (
+        EOFError,
+        NotImplementedError,
+        OSError,
+        ValueError,
+        zlib.error,
+        zipfile.BadZipFile,
+    ) as error:
         raise InputError(f"the file is damaged or cut short: {error}") from error
 
 

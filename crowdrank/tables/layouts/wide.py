@@ -80,9 +80,10 @@ def collect(
             table.notes.leave_out(number, "no answers")
 
     kept = _answer_columns(entries, options)
+    entries.advice = ". If the column is not a question, leave it out with --ignore-column"
     if others := [header.names[at] for at in columns if at not in kept and header.names[at]]:
         table.notes.say(
-            f"Left out {counted(len(others), 'column')} without yes/no answers: {listed(others)}."
+            f"Left out {counted(len(others), 'column')} of other content: {listed(others)}."
         )
     numbers: dict[int, int] = {}
     for at in sorted(kept):
@@ -142,6 +143,13 @@ def _answer_columns(entries: Entries, options: ReadOptions) -> set[int]:
         for at, tally in tallies.items()
         if 2 * sum(count for value, count in tally.items() if on_scale(value)) >= tally.total()
     }
+    # A third option that is chosen often is no comment, however few say yes or no.
+    kept |= {
+        at
+        for at, tally in short.items()
+        if any(scale.names(value) and not value.isdecimal() for value in tally)
+        and any(count > 1 and not on_scale(value) for value, count in tally.items())
+    }
     shared = Counter(value for tally in short.values() for value in tally)
     common = {at for at, tally in short.items() if any(shared[value] > 1 for value in tally)}
     return kept or common or set(short) or set(tallies)
@@ -155,7 +163,7 @@ def _orientation(table: Table, options: ReadOptions) -> tuple[bool, int | None]:
     first = next((at for at in range(len(header.names)) if table.sample(at)), 0)
     ids = table.sample(first)
     answers = [cell for cell in ids if plain_meaning(cell) is not None]
-    named = bool(header.names[first]) and header.folded[first] not in ("id", "index")
+    named = bool(header.names[first]) and header.folded[first] not in ("id", "index", "name")
     scale_like = len(answers) == len(ids) or 2 * len(set(ids)) <= len(ids) or len(answers) > 2
     key = None if named and (scale_like or len(ids) < len(table.head) - 1) else first
 

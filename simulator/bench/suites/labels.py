@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -57,7 +57,7 @@ def _error(marks: Floats) -> float:
     return float(marks.std(ddof=1) / np.sqrt(len(marks)))
 
 
-def _mean_over_sets(name: str, marks: list[Floats], at_least: float | None = None) -> Figure:
+def _mean_over_sets(name: str, marks: Sequence[Floats], at_least: float | None = None) -> Figure:
     error = float(np.linalg.norm([_error(one) for one in marks])) / len(marks)
     return Figure(name, float(np.mean([one.mean() for one in marks])), error, at_least=at_least)
 
