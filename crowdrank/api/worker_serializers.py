@@ -1,6 +1,7 @@
 """What workers send and get."""
 
 import math
+from typing import Any
 
 from rest_framework import serializers
 
@@ -8,6 +9,10 @@ from crowdrank.api.fields import StrictBoolean
 from crowdrank.campaigns.models import Question
 from crowdrank.campaigns.models.worker import MAX_NAME
 from crowdrank.campaigns.visits import MAX_BATCH, Reason
+
+MAX_ANSWERS_PER_REQUEST = 1000
+_LARGEST_ID = 2**63 - 1
+_LONGEST_SECONDS = 1e7
 
 
 class JoinSerializer(serializers.Serializer):
@@ -38,6 +43,16 @@ class NextSerializer(serializers.Serializer):
     ahead = StrictBoolean(default=False, help_text="Add new questions to those already held.")
 
 
+def is_plain_next(body: Any) -> bool:
+    """Whether `NextSerializer`, which costs as much as the query, would take `body` as it is."""
+    return (
+        type(body) is dict
+        and type(body.get("limit")) is int
+        and body["limit"] >= 1
+        and type(body.get("ahead", False)) is bool
+    )
+
+
 class PromptSerializer(serializers.Serializer):
     assignment = serializers.IntegerField()
     kind = serializers.ChoiceField(Question.Kind.values)
@@ -59,14 +74,34 @@ class WorkSerializer(serializers.Serializer):
 
 
 class AnswerSerializer(serializers.Serializer):
-    assignment = serializers.IntegerField(min_value=1, max_value=2**63 - 1)
+    assignment = serializers.IntegerField(min_value=1, max_value=_LARGEST_ID)
     answer = StrictBoolean(allow_null=True, help_text="Null is a skip.")
-    seconds = serializers.FloatField(min_value=0, max_value=1e7, required=False, allow_null=True)
+    seconds = serializers.FloatField(
+        min_value=0, max_value=_LONGEST_SECONDS, required=False, allow_null=True
+    )
 
     def validate_seconds(self, seconds: float | None) -> float | None:
         if seconds is not None and math.isnan(seconds):
             raise serializers.ValidationError("must be a number")
         return seconds
+
+
+def are_plain_answers(body: Any) -> bool:
+    """Whether `AnswerSerializer` would take every entry as it is."""
+    return type(body) is list and len(body) <= MAX_ANSWERS_PER_REQUEST and all(map(_is_plain, body))
+
+
+def _is_plain(entry: Any) -> bool:
+    if type(entry) is not dict:
+        return False
+    assignment, seconds = entry.get("assignment"), entry.get("seconds", 0)
+    return (
+        type(assignment) is int
+        and 1 <= assignment <= _LARGEST_ID
+        and isinstance(entry.get("answer", ""), bool | None)
+        and type(seconds) in (int, float)
+        and 0 <= seconds <= _LONGEST_SECONDS
+    )
 
 
 class StoredSerializer(serializers.Serializer):

@@ -1,6 +1,6 @@
 """The worker's endpoints."""
 
-from typing import cast
+from typing import Any, cast
 
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
@@ -15,8 +15,6 @@ from crowdrank.api.throttling import JoinThrottle
 from crowdrank.campaigns import responses, visits, workers
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.tokens import Bearer
-
-MAX_ANSWERS_PER_REQUEST = 1000
 
 
 class Join(APIView):
@@ -47,9 +45,11 @@ class Next(APIView):
     @extend_schema(request=shapes.NextSerializer, responses=shapes.WorkSerializer)
     def post(self, request: Request) -> Response:
         """Lease questions. Asking again returns those already leased."""
-        asked = read(shapes.NextSerializer, request)
+        asked: Any = request.data
+        if not shapes.is_plain_next(asked):
+            asked = read(shapes.NextSerializer, request)
         limit = min(asked["limit"], visits.MAX_BATCH)
-        work = visits.next_work(cast(Bearer, request.user), limit, ahead=asked["ahead"])
+        work = visits.next_work(cast(Bearer, request.user), limit, ahead=asked.get("ahead", False))
         return Response(
             vars(work)
             | {
@@ -65,8 +65,9 @@ class Answers(APIView):
     @extend_schema(request=shapes.AnswerSerializer(many=True), responses=shapes.StoredSerializer)
     def post(self, request: Request) -> Response:
         """Store answers, all or none. Sending the same ones again is harmless."""
-        batch = read(
-            shapes.AnswerSerializer, request, many=True, max_length=MAX_ANSWERS_PER_REQUEST
-        )
-        answers = [responses.Answer(**entry) for entry in batch]
+        batch: Any = request.data
+        if not shapes.are_plain_answers(batch):
+            most = shapes.MAX_ANSWERS_PER_REQUEST
+            batch = read(shapes.AnswerSerializer, request, many=True, max_length=most)
+        answers = [responses.Answer(e["assignment"], e["answer"], e.get("seconds")) for e in batch]
         return Response({"stored": responses.submit(cast(Bearer, request.user), answers)})

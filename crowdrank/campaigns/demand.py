@@ -72,13 +72,11 @@ def spare_room(campaign: Campaign) -> int:
 
 
 def take(ids: Iterable[int]) -> None:
-    for chunk in sql.chunks(ids):
-        sql.run(
-            "UPDATE campaigns_demand SET unmet = unmet - 1,"
-            f" shuffle = shuffle * {_MULTIPLIER} %% {_MODULUS},"
-            f" spare_turn = spare_turn + {_SPARE_STRIDE} WHERE question_id IN ({sql.marks(chunk)})",
-            chunk,
-        )
+    _update(
+        f"unmet = unmet - 1, shuffle = shuffle * {_MULTIPLIER} %% {_MODULUS},"
+        f" spare_turn = spare_turn + {_SPARE_STRIDE}",
+        list(ids),
+    )
 
 
 def give_back(ids: Iterable[int]) -> None:
@@ -87,26 +85,25 @@ def give_back(ids: Iterable[int]) -> None:
     for pk, times in Counter(ids).items():
         by_times[times].append(pk)
     for times, group in by_times.items():
-        for chunk in sql.chunks(group):
-            sql.run(
-                "UPDATE campaigns_demand SET unmet = unmet + %s"
-                f" WHERE question_id IN ({sql.marks(chunk)})",
-                [times, *chunk],
-            )
+        _update("unmet = unmet + %s", group, [times])
 
 
 def skip(ids: list[int]) -> int:
     """Reopen skipped leases, unless an item is skipped too often. Returns the demand given up."""
     if not ids:
         return 0
+    condition, listed = sql.among("question_id", ids)
     rows = sql.run(
         "UPDATE campaigns_demand SET unmet = unmet + 1, skips_left = skips_left - 1"
-        f" WHERE question_id IN ({sql.marks(ids)}) RETURNING question_id, unmet, skips_left",
-        ids,
+        f" WHERE {condition} RETURNING question_id, unmet, skips_left",
+        [listed],
     )
     hopeless = {pk: unmet for pk, unmet, skips_left in rows if skips_left <= 0 < unmet}
-    if pks := list(hopeless):
-        sql.run(
-            f"UPDATE campaigns_demand SET unmet = 0 WHERE question_id IN ({sql.marks(pks)})", pks
-        )
+    _update("unmet = 0", list(hopeless))
     return sum(hopeless.values())
+
+
+def _update(changes: str, ids: list[int], parameters: Iterable[int] = ()) -> None:
+    if ids:
+        condition, listed = sql.among("question_id", ids)
+        sql.ask(f"UPDATE campaigns_demand SET {changes} WHERE {condition}", [*parameters, listed])

@@ -1,5 +1,9 @@
-"""Assignments, and the budget and demand that they hold. All under the campaign's lock."""
+"""Assignments, and the budget and demand that they hold. All under the campaign's lock.
 
+What returns a function has only asked, as `sql.ask` does: call the function for the result.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -24,21 +28,23 @@ class Ended:
     leased_at: datetime
 
 
-def held(worker: Worker) -> list[Lease]:
-    rows = sql.run(
+def held(worker_id: int) -> Callable[[], list[Lease]]:
+    rows = sql.ask(
         f"SELECT a.id, {COLUMNS} FROM campaigns_assignment a"
         " JOIN campaigns_question q ON q.id = a.question_id"
-        " WHERE a.worker_id = %s AND a.live ORDER BY a.id",
-        [worker.pk],
+        " WHERE a.worker_id = %s AND a.live",
+        [worker_id],
     )
-    return [Lease(row[0], Pick.of(row[1:])) for row in rows]
+    return lambda: [Lease(row[0], Pick.of(row[1:])) for row in sorted(rows())]
 
 
-def grant(campaign: Campaign, worker: Worker, picks: list[Pick], now: datetime) -> list[Lease]:
+def grant(
+    campaign: Campaign, worker: Worker, picks: list[Pick], now: datetime
+) -> Callable[[], list[Lease]]:
     """Lease the questions, numbered in order. One that this worker let lapse keeps its number."""
     expiry = now + timedelta(seconds=campaign.lease_seconds)
     shared = (campaign.pk, worker.pk, sql.stamp(now), sql.stamp(expiry), True)
-    rows = sql.insert(
+    rows = sql.ask_to_insert(
         "campaigns_assignment",
         "campaign_id, worker_id, leased_at, expires_at, live, question_id",
         [(*shared, pick.question_id) for pick in picks],
@@ -50,35 +56,41 @@ def grant(campaign: Campaign, worker: Worker, picks: list[Pick], now: datetime) 
     campaign.leased += len(picks)
     campaign.next_expiry = min(expiry, campaign.next_expiry or expiry)
     by_id = {pick.question_id: pick for pick in picks}
-    return [Lease(assignment, by_id[pk]) for assignment, pk in sorted(rows)]
+    return lambda: [Lease(assignment, by_id[pk]) for assignment, pk in sorted(rows())]
 
 
-def end(campaign: Campaign, worker: Worker, ids: list[int]) -> dict[int, Ended]:
-    """Remove those of the assignments that are this worker's, and free the budget they held."""
-    rows = sql.run(
-        f"DELETE FROM campaigns_assignment WHERE worker_id = %s AND id IN ({sql.marks(ids)})"
+def end(worker_id: int, ids: list[int]) -> Callable[[Campaign], dict[int, Ended]]:
+    """Remove those of the assignments that are this worker's. Call the result once, for them."""
+    condition, listed = sql.among("id", ids)
+    rows = sql.ask(
+        f"DELETE FROM campaigns_assignment WHERE worker_id = %s AND {condition}"
         " RETURNING id, question_id, live, leased_at,"
         " (SELECT q.known_answer FROM campaigns_question q WHERE q.id = question_id)",
-        [worker.pk, *ids],
+        [worker_id, listed],
     )
-    ended = {
-        pk: Ended(question, None if known is None else bool(known), bool(live), sql.moment(at))
-        for pk, question, live, at, known in rows
-    }
-    campaign.leased -= sum(lease.live for lease in ended.values())
-    return ended
+
+    def settle(campaign: Campaign) -> dict[int, Ended]:
+        ended = {
+            pk: Ended(question, None if known is None else bool(known), bool(live), sql.moment(at))
+            for pk, question, live, at, known in rows()
+        }
+        campaign.leased -= sum(lease.live for lease in ended.values())
+        return ended
+
+    return settle
 
 
-def expire(campaign: Campaign, now: datetime) -> None:
-    """Give back what overdue leases hold. It costs no query until one can be overdue."""
+def expire(campaign: Campaign, now: datetime) -> bool:
+    """Give back what overdue leases hold. False, at no cost, until one can be overdue."""
     if campaign.next_expiry is None or now < campaign.next_expiry:
-        return
+        return False
     _lapse(campaign, "campaign_id = %s AND expires_at <= %s", [campaign.pk, sql.stamp(now)])
     [(soonest,)] = sql.run(
         "SELECT MIN(expires_at) FROM campaigns_assignment WHERE campaign_id = %s AND live",
         [campaign.pk],
     )
     campaign.next_expiry = soonest and sql.moment(soonest)
+    return True
 
 
 def release(campaign: Campaign, worker: Worker) -> None:

@@ -7,16 +7,22 @@ all writers take turns).
 
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 
 from django.db import connection, transaction
 
-from crowdrank.campaigns import sql
+from crowdrank.campaigns.batching import batched_transaction
+from crowdrank.campaigns.editing import Edit, editing
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.wakeup import alarm
 
-# NO KEY lets others insert rows that refer to the campaign, such as a share.
-_ROW_LOCK = "FOR NO KEY UPDATE"
+_FOR_WORKERS = (
+    *("id", "status", "created_at", "budget", "max_visit", "lease_seconds", "due"),
+    *("completion_code", "completion_url", "screened_out_code", "screened_out_url"),
+    *("item_count", "known_yes_count", "known_no_count", "worker_count", "response_count"),
+    *("spent", "leased", "next_expiry", "anyone_returned"),
+    *("round_number", "round_wanted", "round_progress", "demand_taken_at"),
+)
 _sqlite_turn = threading.Lock()
 
 
@@ -27,18 +33,40 @@ def locked(campaign_id: int) -> Iterator[Campaign]:
     Changes to its fields are written on the way out; an exception undoes everything. Do not nest
     it: the outer copy would miss the inner one's changes.
     """
-    sqlite = connection.vendor == "sqlite"
-    # SQLite makes a waiting writer sleep and poll, so threads queue here instead. A thread that is
-    # inside a transaction already has SQLite's lock, and must not wait for one that wants it.
-    turn: AbstractContextManager[object] = (
-        _sqlite_turn if sqlite and not connection.in_atomic_block else nullcontext()
-    )
-    ending = "" if sqlite else _ROW_LOCK
-    with turn, transaction.atomic(), sql.editing(Campaign, campaign_id, ending) as campaign:
+    with _transaction(), editing(Campaign, campaign_id, _row_lock()) as campaign:
         was_due = campaign.due
         yield campaign
         if campaign.due and not was_due:
             transaction.on_commit(alarm.set)
+
+
+@contextmanager
+def turn(campaign_id: int) -> Iterator[Edit[Campaign]]:
+    """`locked`, for a worker's request: on PostgreSQL, its statements travel in batches.
+
+    Ask for everything that is needed before reading any of it, the campaign included.
+    """
+    batched = connection.vendor == "postgresql"
+    with batched_transaction() if batched else _transaction():
+        edit = Edit(Campaign, campaign_id, _row_lock(), _FOR_WORKERS)
+        yield edit
+        edit.save()
+    if edit.changed("due"):
+        alarm.set()
+
+
+@contextmanager
+def _transaction() -> Iterator[None]:
+    # SQLite makes a waiting writer sleep and poll, so threads queue here instead. A thread that is
+    # inside a transaction already has SQLite's lock, and must not wait for one that wants it.
+    queues = connection.vendor == "sqlite" and not connection.in_atomic_block
+    with _sqlite_turn if queues else nullcontext(), transaction.atomic():
+        yield
+
+
+def _row_lock() -> str:
+    # NO KEY lets others insert rows that refer to the campaign, such as a share.
+    return "" if connection.vendor == "sqlite" else "FOR NO KEY UPDATE"
 
 
 def mark_changed(campaign: Campaign) -> None:

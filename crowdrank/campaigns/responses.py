@@ -7,10 +7,11 @@ from datetime import datetime
 from django.utils import timezone
 
 from crowdrank.campaigns import demand, leases, sql, tally
+from crowdrank.campaigns.editing import Edit
 from crowdrank.campaigns.errors import Conflict, Invalid
 from crowdrank.campaigns.leases import Ended
-from crowdrank.campaigns.locking import locked
-from crowdrank.campaigns.models import Campaign, Response, Worker
+from crowdrank.campaigns.locking import turn
+from crowdrank.campaigns.models import Campaign, Worker
 from crowdrank.campaigns.tokens import Bearer
 
 COLUMNS = (
@@ -32,9 +33,10 @@ def submit(bearer: Bearer, answers: Sequence[Answer]) -> int:
     entries = _first_entries(answers)
     if not entries:
         return 0
-    with locked(bearer.campaign_id) as campaign, sql.editing(Worker, bearer.worker_id) as worker:
-        now = timezone.now()
-        ended = leases.end(campaign, worker, list(entries))
+    with turn(bearer.campaign_id) as locking:
+        own, ending = Edit(Worker, bearer.worker_id), leases.end(bearer.worker_id, list(entries))
+        campaign, worker, now = locking.get(), own.get(), timezone.now()
+        ended = ending(campaign)
         _check_repeats(worker, {e: answers[e] for pk, e in entries.items() if pk not in ended})
         fresh = [(answers[entry], ended[pk]) for pk, entry in entries.items() if pk in ended]
         if not fresh:
@@ -50,6 +52,7 @@ def submit(bearer: Bearer, answers: Sequence[Answer]) -> int:
         campaign.spent += cost
         worker.paid += cost
         _advance_round(campaign, fresh)
+        own.save()
     return len(fresh)
 
 
@@ -67,9 +70,12 @@ def _check_repeats(worker: Worker, answers: dict[int, Answer]) -> None:
     """Those with no open assignment must each repeat a stored response."""
     if not answers:
         return
-    ids = [answer.assignment for answer in answers.values()]
-    responses = Response.objects.filter(worker_id=worker.pk, assignment__in=ids)
-    stored = dict(responses.values_list("assignment", "answer"))
+    condition, listed = sql.among("assignment", (one.assignment for one in answers.values()))
+    rows = sql.run(
+        f"SELECT assignment, answer FROM campaigns_response WHERE worker_id = %s AND {condition}",
+        [worker.pk, listed],
+    )
+    stored = {row[0]: row[1] for row in rows}
     for entry, answer in answers.items():
         if answer.assignment not in stored:
             raise Invalid(f"you have no assignment {answer.assignment}", "assignment", entry)
@@ -82,7 +88,10 @@ def _check_room(campaign: Campaign, worker: Worker, cost: int, entry: int) -> No
     if cost > campaign.room:
         reason = "the lease has expired, and the budget has no room left for this answer"
         raise Conflict("lease_expired", reason, entry)
-    if campaign.max_visit and worker.paid + len(leases.held(worker)) + cost > campaign.max_visit:
+    if (
+        campaign.max_visit
+        and worker.paid + len(leases.held(worker.pk)()) + cost > campaign.max_visit
+    ):
         reason = "the lease has expired, and the visit has no room left for this answer"
         raise Conflict("lease_expired", reason, entry)
 
@@ -99,7 +108,7 @@ def _store(
         tally.count(worker, lease.known_answer, answer.answer, seconds)
         whose = (campaign.pk, number, worker.pk, lease.question_id)
         rows.append((*whose, answer.answer, False, answer.assignment, seconds, at))
-    sql.insert("campaigns_response", COLUMNS, rows)
+    sql.ask_to_insert("campaigns_response", COLUMNS, rows)
     campaign.response_count += len(fresh)
     campaign.answered_at = worker.answered_at = now
 

@@ -4,9 +4,11 @@ import logging
 import time
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cache
 
 from django.conf import settings
 from django.utils import timezone
+from threadpoolctl import ThreadpoolController
 
 from crowdrank.campaigns import demand, leases, rankings, schedule
 from crowdrank.campaigns.locking import locked
@@ -85,11 +87,17 @@ def _compute(snapshot: Snapshot, last_round: int, *, planning: bool) -> Outcome:
     if last_round:
         rounds = Round.objects.filter(campaign_id=snapshot.campaign_id, number=last_round)
         previous = Plan.from_bytes(bytes(rounds.values_list("plan", flat=True).get() or b""))
-    if planning:
-        step = advance(snapshot.design, answers, previous, spent=snapshot.spent)
-        return Outcome(snapshot, item_ids, step.result, step.plan, time.monotonic() - began)
-    result = summarise(snapshot.design, answers, previous, spent=snapshot.spent)
-    return Outcome(snapshot, item_ids, result, None, time.monotonic() - began)
+    # BLAS would start a thread on every core, and they spin while the web processes wait.
+    with _thread_pools().limit(limits=1):
+        if planning:
+            step = advance(snapshot.design, answers, previous, spent=snapshot.spent)
+            result, plan = step.result, step.plan
+        else:
+            result, plan = summarise(snapshot.design, answers, previous, spent=snapshot.spent), None
+    return Outcome(snapshot, item_ids, result, plan, time.monotonic() - began)
+
+
+_thread_pools = cache(ThreadpoolController)
 
 
 def _conclude(before: Campaign, outcome: Outcome) -> bool:

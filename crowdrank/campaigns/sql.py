@@ -4,18 +4,18 @@ A worker's request holds its campaign's lock, and the ORM takes longer to compil
 database takes to run it. Bulk writes come here for the same reason.
 """
 
+import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from datetime import UTC, datetime
-from decimal import Decimal
-from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connection, connections, models
+from django.db import connection
+
+from crowdrank.campaigns import batching
+from crowdrank.campaigns.batching import Rows
 
 T = TypeVar("T")
-M = TypeVar("M", bound=models.Model)
 
 CHUNK = 2000
 """Rows in one statement, which keeps it within SQLite's limit on parameters."""
@@ -33,9 +33,17 @@ def marks(values: Sequence[object]) -> str:
     return ", ".join(["%s"] * len(values))
 
 
-def stamp(moment: datetime) -> Any:
+def among(column: str, ids: Iterable[int]) -> tuple[str, str]:
+    """A condition and its one parameter. The text is the same for any number of ids."""
+    listed = ",".join(map(str, ids))
+    if connection.vendor == "postgresql":
+        return f"{column} = ANY(%s::bigint[])", f"{{{listed}}}"
+    return f"{column} IN (SELECT value FROM json_each(%s))", f"[{listed}]"
+
+
+def stamp(moment: datetime) -> str:
     """`moment` as a parameter."""
-    return connection.ops.adapt_datetimefield_value(moment)
+    return str(connection.ops.adapt_datetimefield_value(moment))
 
 
 def moment(value: str | datetime) -> datetime:
@@ -44,12 +52,57 @@ def moment(value: str | datetime) -> datetime:
     return parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)
 
 
-def run(statement: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+def ask(statement: str, parameters: Sequence[Any] = ()) -> Callable[[], Rows]:
+    """A function that gives the statement's rows.
+
+    In a batched transaction, statements wait in order until some rows are needed, or the commit.
+    """
+    batch = batching.current.get()
+    if batch is None:
+        found = run(statement, parameters)
+        return lambda: found
+    rows = batch.add(statement, parameters)
+
+    def wait() -> Rows:
+        batch.send()
+        return rows
+
+    return wait
+
+
+def run_prepared(statement: str, parameters: Sequence[Any]) -> Rows:
+    """`run`, for a statement that is worth planning only once."""
+    if connection.vendor != "postgresql":
+        return run(statement, parameters)
+    batch = batching.current.get() or batching.Batch()
+    rows = batch.add(statement, parameters)
+    batch.send()
+    return rows
+
+
+def run(statement: str, parameters: Sequence[Any] = ()) -> Rows:
+    if batching.current.get():
+        return ask(statement, parameters)()
     with connection.cursor() as cursor:
         cursor.execute(statement, parameters)
         # Asking the cursor for its description would cost as much as a short query.
         has_rows = statement.startswith("SELECT") or "RETURNING" in statement
         return cursor.fetchall() if has_rows else []
+
+
+def ask_to_insert(
+    table: str, columns: str, rows: Sequence[Sequence[Any]], ending: str = ""
+) -> Callable[[], Rows]:
+    """`insert` as `ask` does it, for one request's rows of numbers, flags, text and times."""
+    if batching.current.get() is None:
+        returned = insert(table, columns, rows, ending)
+        return lambda: returned
+    names = columns.replace('"', "").split(", ")
+    return ask(
+        f"INSERT INTO {table} ({columns})"
+        f" SELECT {columns} FROM json_populate_recordset(NULL::{table}, %s) {ending}",
+        [json.dumps([dict(zip(names, row, strict=True)) for row in rows])],
+    )
 
 
 def insert(
@@ -76,44 +129,3 @@ def _copy(table: str, columns: str, rows: list[Sequence[Any]]) -> None:
     ):
         for row in rows:
             copy.write_row(row)
-
-
-@contextmanager
-def editing(model: type[M], pk: int, ending: str = "") -> Iterator[M]:
-    """Read one row, and on a clean exit write back the fields that changed."""
-    table, fields = model._meta.db_table, model._meta.concrete_fields
-    columns, names, decoders = _layout(model)
-    rows = run(f"SELECT {columns} FROM {table} WHERE id = %s {ending}", [pk])
-    if not rows:
-        raise model.DoesNotExist(f"no such {model._meta.verbose_name}")  # type: ignore[attr-defined]
-    before = list(rows[0])
-    for place, decode in decoders:
-        if before[place] is not None:
-            before[place] = decode(before[place])
-    instance = model.from_db(DEFAULT_DB_ALIAS, names, before)
-    yield instance
-    now = vars(instance)
-    changed = [f for f, old in zip(fields, before, strict=True) if now[f.attname] != old]
-    if changed:
-        database = connections[DEFAULT_DB_ALIAS]
-        assignments = ", ".join(f'"{field.column}" = %s' for field in changed)
-        values = [field.get_db_prep_save(now[field.attname], database) for field in changed]
-        run(f"UPDATE {table} SET {assignments} WHERE id = %s", [*values, pk])
-
-
-@cache
-def _layout(
-    model: type[models.Model],
-) -> tuple[str, list[str], list[tuple[int, Callable[[Any], Any]]]]:
-    """A model's columns, its attributes, and where a value from SQLite needs converting."""
-    kinds: dict[type, Callable[[Any], Any]] = {
-        models.DateTimeField: moment,
-        models.DecimalField: lambda value: Decimal(str(value)),
-        models.BooleanField: bool,
-    }
-    fields = model._meta.concrete_fields
-    return (
-        ", ".join(f'"{field.column}"' for field in fields),
-        [field.attname for field in fields],
-        [(place, kinds[type(field)]) for place, field in enumerate(fields) if type(field) in kinds],
-    )

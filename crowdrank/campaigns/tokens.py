@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from crowdrank.campaigns import sql
-from crowdrank.campaigns.models import ApiToken, Worker, WorkerToken
+from crowdrank.campaigns.models import ApiToken
 from crowdrank.campaigns.text import check_text
 
 TOKENS_PER_WORKER = 50
@@ -47,20 +47,26 @@ def find_owner(secret: str) -> User | None:
     ).first()
 
 
-def create_worker_token(worker: Worker) -> str:
+def create_worker_token(worker_id: int) -> str:
     secret = f"crw_{secrets.token_hex(24)}"
-    WorkerToken.objects.create(worker=worker, digest=_digest(secret))
+    sql.ask(
+        "INSERT INTO campaigns_workertoken (worker_id, digest) VALUES (%s, %s)",
+        [worker_id, _digest(secret)],
+    )
     return secret
 
 
-def drop_old_worker_tokens(worker: Worker) -> None:
-    old = list(worker.tokens.order_by("-id").values_list("id", flat=True)[TOKENS_PER_WORKER:])
-    if old:
-        WorkerToken.objects.filter(id__in=old).delete()
+def drop_old_worker_tokens(worker_id: int) -> None:
+    # With `+ 0`, no planner can walk the ids of every worker's tokens to save a sort.
+    sql.ask(
+        "DELETE FROM campaigns_workertoken WHERE worker_id = %s AND id + 0 <= (SELECT id FROM"
+        " campaigns_workertoken WHERE worker_id = %s ORDER BY id + 0 DESC LIMIT 1 OFFSET %s)",
+        [worker_id, worker_id, TOKENS_PER_WORKER],
+    )
 
 
 def find_worker(secret: str) -> Bearer | None:
-    rows = sql.run(
+    rows = sql.run_prepared(
         "SELECT w.campaign_id, w.id FROM campaigns_workertoken t"
         " JOIN campaigns_worker w ON w.id = t.worker_id WHERE t.digest = %s",
         [_digest(secret)],

@@ -1,6 +1,7 @@
 """A worker's visit: what to ask them next, or why there is nothing."""
 
 import random
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
@@ -9,9 +10,10 @@ from functools import lru_cache
 from django.conf import settings
 from django.utils import timezone
 
-from crowdrank.campaigns import demand, leases, picking, sql, tally
+from crowdrank.campaigns import demand, leases, picking, tally
+from crowdrank.campaigns.editing import Edit
 from crowdrank.campaigns.leases import Lease
-from crowdrank.campaigns.locking import locked
+from crowdrank.campaigns.locking import turn
 from crowdrank.campaigns.models import Campaign, Round, Worker
 from crowdrank.campaigns.picking import Pick
 from crowdrank.campaigns.tokens import Bearer
@@ -64,19 +66,25 @@ def next_work(bearer: Bearer, limit: int, *, ahead: bool = False) -> Work:
 
     With `ahead`, new ones are added to those held, so that a page can load the next in advance.
     """
-    with locked(bearer.campaign_id) as campaign, sql.editing(Worker, bearer.worker_id) as worker:
-        now = timezone.now()
-        leases.expire(campaign, now)
+    granted: Callable[[], list[Lease]] = list
+    with turn(bearer.campaign_id) as locking:
+        own = Edit(Worker, bearer.worker_id)
+        holding, wanted = leases.held(bearer.worker_id), picking.wanted(bearer, limit)
+        campaign, worker, now = locking.get(), own.get(), timezone.now()
+        if leases.expire(campaign, now):
+            holding, wanted = leases.held(bearer.worker_id), picking.wanted(bearer, limit)
         if reason := _closed(campaign, worker):
             return _no_work(campaign, worker, reason)
         campaign.anyone_returned = campaign.anyone_returned or worker.answered_at is not None
-        held = leases.held(worker)
+        held = holding()
         if not held or (ahead and len(held) < limit):
-            picks = _choose(campaign, worker, held, limit - len(held), now)
+            picks = _choose(campaign, worker, held, wanted(), limit - len(held), now)
+            own.save()
             if not isinstance(picks, Reason):
-                held += leases.grant(campaign, worker, picks, now)
+                granted = leases.grant(campaign, worker, picks, now)
             elif not held:
                 return _no_work(campaign, worker, picks)
+    held += granted()
     prompts = [Prompt(one.assignment, one.pick.kind, one.pick.text, one.pick.url) for one in held]
     return Work("work", None, tuple(prompts[:limit]), worker.paid, None)
 
@@ -106,7 +114,12 @@ def _no_work(campaign: Campaign, worker: Worker, reason: Reason) -> Work:
 
 
 def _choose(
-    campaign: Campaign, worker: Worker, held: list[Lease], limit: int, now: datetime
+    campaign: Campaign,
+    worker: Worker,
+    held: list[Lease],
+    wanted: list[Pick],
+    limit: int,
+    now: datetime,
 ) -> list[Pick] | Reason:
     offer = _offer(campaign, worker)
     if offer.over and held:
@@ -123,23 +136,22 @@ def _choose(
         return Reason.BUSY
 
     yes, no, count = _share_out(offer, worker, [lease.pick for lease in held], limit, room)
-    besides = {lease.pick.question_id for lease in held}
+    bearer = Bearer(campaign.pk, worker.pk)
     # Even a batch of checks alone needs an item to follow, or the checks are wasted.
-    items = picking.wanted(worker, max(count, 1), besides)
+    items = wanted[: max(count, 1)]
     if items and count:
         campaign.demand_taken_at = now
     if len(items) < max(count, 1):
         turning = campaign.due or not demand.is_open(campaign)
         if turning or (not items and _is_quiet(campaign, now)):
             more = min(max(count, 1) - len(items), demand.spare_room(campaign))
-            items += picking.spare(worker, more, besides | {pick.question_id for pick in items})
+            if more > 0:
+                spare = picking.spare(bearer, more + len(items))()
+                items += [pick for pick in spare if pick not in items][:more]
         if not items:
             return Reason.BUSY if turning else Reason.COMPLETE
-    picks = [
-        *picking.calibration(worker, True, yes, besides),
-        *picking.calibration(worker, False, no, besides),
-        *items[:count],
-    ]
+    checks = picking.calibration(bearer, True, yes), picking.calibration(bearer, False, no)
+    picks = [*checks[0](), *checks[1](), *items[:count]]
     random.shuffle(picks)
     return picks or Reason.COMPLETE
 

@@ -2,9 +2,13 @@
 
 import secrets
 
+from django.utils import timezone
+
 from crowdrank.campaigns import invitations, leases, sql, tokens
+from crowdrank.campaigns.batching import Rows
+from crowdrank.campaigns.editing import Edit, editing
 from crowdrank.campaigns.errors import Forbidden
-from crowdrank.campaigns.locking import locked, mark_changed
+from crowdrank.campaigns.locking import locked, mark_changed, turn
 from crowdrank.campaigns.models import Campaign, Worker
 from crowdrank.campaigns.models.worker import MAX_NAME
 from crowdrank.campaigns.text import check_text
@@ -23,23 +27,32 @@ def join(campaign: Campaign, name: str | None = None) -> tuple[Worker, str]:
     """The worker of that id, new or returning, and a fresh token. With no id, one is made up."""
     name = f"anon-{secrets.token_hex(12)}" if name is None else name
     check_text("worker", name, MAX_NAME)
-    with locked(campaign.pk) as campaign:
-        try:
-            worker = Worker.objects.get(campaign=campaign, name=name)
-        except Worker.DoesNotExist:
-            worker = Worker.objects.create(
-                campaign=campaign, name=name, index=campaign.worker_count
-            )
-            campaign.worker_count += 1
-            return worker, tokens.create_worker_token(worker)
-        token = tokens.create_worker_token(worker)
-        tokens.drop_old_worker_tokens(worker)
-        return worker, token
+    with turn(campaign.pk) as locking:
+        known = sql.run(
+            "SELECT id FROM campaigns_worker WHERE campaign_id = %s AND name = %s",
+            [campaign.pk, name],
+        )
+        [(worker_id,)] = known or _enrol(locking.get(), name)
+        token = tokens.create_worker_token(worker_id)
+        if known:
+            tokens.drop_old_worker_tokens(worker_id)
+        worker = Edit(Worker, worker_id)
+    return worker.get(), token
+
+
+def _enrol(campaign: Campaign, name: str) -> Rows:
+    worker = Worker(campaign_id=campaign.pk, name=name, index=campaign.worker_count)
+    campaign.worker_count += 1
+    fields = [field for field in Worker._meta.concrete_fields if not field.primary_key]
+    columns = ", ".join(f'"{field.column}"' for field in fields)
+    values = vars(worker) | {"joined_at": sql.stamp(timezone.now())}
+    row = [values[field.attname] for field in fields]
+    return sql.ask_to_insert("campaigns_worker", columns, [row], "RETURNING id")()
 
 
 def set_blocked(worker: Worker, blocked: bool) -> Worker:
     """A blocked worker loses the questions they hold and gets no more. Their responses stay."""
-    with locked(worker.campaign_id) as campaign, sql.editing(Worker, worker.pk) as worker:
+    with locked(worker.campaign_id) as campaign, editing(Worker, worker.pk) as worker:
         worker.blocked = blocked
         if blocked:
             leases.release(campaign, worker)
@@ -48,7 +61,7 @@ def set_blocked(worker: Worker, blocked: bool) -> Worker:
 
 def erase(worker: Worker) -> Worker:
     """Replace the worker's id with a random one, for good, and sign them out. Responses stay."""
-    with locked(worker.campaign_id) as campaign, sql.editing(Worker, worker.pk) as worker:
+    with locked(worker.campaign_id) as campaign, editing(Worker, worker.pk) as worker:
         worker.name = f"erased-{secrets.token_hex(12)}"
         worker.tokens.all().delete()
         leases.release(campaign, worker)
@@ -57,7 +70,7 @@ def erase(worker: Worker) -> Worker:
 
 def set_left_out(worker: Worker, left_out: bool) -> Worker:
     """Leave a worker's responses out of the estimates, or put them back, and recompute."""
-    with locked(worker.campaign_id) as campaign, sql.editing(Worker, worker.pk) as worker:
+    with locked(worker.campaign_id) as campaign, editing(Worker, worker.pk) as worker:
         if worker.left_out != left_out:
             worker.left_out = left_out
             mark_changed(campaign)

@@ -1,16 +1,35 @@
-"""The embedded web server: gunicorn on a loopback port."""
+"""The web server: gunicorn, with threads."""
 
+import gc
+import logging
+import os
+import shutil
 import socket
 import sys
+import tempfile
 from typing import Any
 
+from django.conf import settings
 from django.db import connections
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
+from gunicorn.glogging import Logger
 
 from crowdrank.engine.errors import InputError
 
-HOST = "127.0.0.1"
+_LOOPBACK = ("127.0.0.1", "::1", "localhost")
+
+
+logger = logging.getLogger(__name__)
+
+
+class _Logger(Logger):
+    """Leaves gunicorn's lines to the site's handler, which formats and masks them."""
+
+    def setup(self, cfg: Any) -> None:
+        super().setup(cfg)
+        self.error_log.handlers.clear()
+        self.error_log.propagate = True
 
 
 class _Gunicorn(BaseApplication):
@@ -31,21 +50,26 @@ class _Gunicorn(BaseApplication):
         return application
 
 
-def run(port: int, processes: int, threads: int) -> None:
+def run(host: str, port: int, processes: int, threads: int) -> None:
     """Serve until a signal says stop."""
+    production = settings.CROWDRANK_PRODUCTION
+    if host not in _LOOPBACK and not production:
+        raise InputError(f"listening on {host} needs CROWDRANK_PRODUCTION=true and an HTTPS proxy")
+    listener = _listen(host, port)
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    counts = ""
+    if settings.CROWDRANK_METRICS_TOKEN:  # The processes add up their counts through files.
+        counts = os.environ["PROMETHEUS_MULTIPROC_DIR"] = tempfile.mkdtemp(prefix="crowdrank-")
     get_resolver().check()  # Imports every view once, before the processes fork.
     connections.close_all()
-    try:
-        listener = socket.create_server((HOST, port), backlog=2048)
-    except OSError as error:
-        raise InputError(
-            f"cannot listen on port {port} ({error.strerror}): choose another with --port"
-        ) from error
-    address = f"http://{HOST}:{listener.getsockname()[1]}"
+    gc.freeze()  # Or each full collection walks every module, in the middle of a request.
 
     def announce(_: object) -> None:
-        print(f"CrowdRank is listening on {address}", file=sys.stderr)
-        print(f"The admin site is {address}/admin/", file=sys.stderr, flush=True)
+        if production:
+            logger.info("CrowdRank is listening on %s", address)
+        else:
+            print(f"CrowdRank is listening on {address}", file=sys.stderr)
+            print(f"The admin site is {address}/admin/", file=sys.stderr, flush=True)
 
     _Gunicorn(
         {
@@ -55,8 +79,21 @@ def run(port: int, processes: int, threads: int) -> None:
             "threads": threads,
             "keepalive": 75,
             "timeout": 120,
-            "graceful_timeout": 3,
+            "graceful_timeout": 20 if production else 3,
             "loglevel": "warning",
+            "logger_class": _Logger,
+            "secure_scheme_headers": {},  # CROWDRANK_PROXIES decides whom to believe.
             "when_ready": announce,
+            "on_exit": lambda _: counts and shutil.rmtree(counts, ignore_errors=True),
         }
     ).run()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        raise InputError(
+            f"cannot listen on port {port} of {host} ({error.strerror}): choose another with --port"
+        ) from error

@@ -6,6 +6,7 @@ from typing import Any
 
 import environ
 
+from crowdrank.console import theme
 from crowdrank.engine.errors import InputError
 from crowdrank.site import environment as env
 from crowdrank.site.home import home, secret_key
@@ -58,12 +59,15 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "crowdrank.site.middleware.probes",
+    "crowdrank.site.middleware.observe",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "crowdrank.site.middleware.limit_bodies",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -101,6 +105,8 @@ if _database["ENGINE"] == "django.db.backends.sqlite3":
         "timeout": 120,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
+else:
+    _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 _database.setdefault("CONN_MAX_AGE", 600)
 DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -154,7 +160,7 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],
 }
 
-UNFOLD = {"SITE_TITLE": "CrowdRank", "SITE_HEADER": "CrowdRank", "SITE_URL": None}
+UNFOLD = theme.UNFOLD
 
 CELERY_BROKER_URL = env.read("CELERY_BROKER_URL", str, "")
 CELERY_TASK_IGNORE_RESULT = True

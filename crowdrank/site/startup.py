@@ -21,7 +21,7 @@ def prepare() -> None:
     import django
     from django.conf import settings
     from django.core.management import call_command
-    from django.db import DatabaseError
+    from django.db import DatabaseError, connection
 
     os.environ["DJANGO_SETTINGS_MODULE"] = SETTINGS
     django.setup()
@@ -29,6 +29,25 @@ def prepare() -> None:
     with open(settings.CROWDRANK_HOME / "migrate.lock", "w") as turn:
         fcntl.flock(turn, fcntl.LOCK_EX)
         try:
+            with connection.cursor() as cursor:
+                if connection.vendor == "postgresql":  # Other machines may be starting too.
+                    cursor.execute("SELECT pg_advisory_lock(hashtext('crowdrank migrate'))")
+            _refuse_later_database()
             call_command("migrate", interactive=False, verbosity=0)
         except DatabaseError as error:
             raise InputError(f"cannot use the database: {str(error).strip()}") from error
+        finally:
+            connection.close()
+
+
+def _refuse_later_database() -> None:
+    from django.db import connection
+    from django.db.migrations.loader import MigrationLoader
+
+    loader = MigrationLoader(connection)
+    for app, name in loader.applied_migrations:
+        if app == "campaigns" and (app, name) not in loader.disk_migrations:
+            raise InputError(
+                f"the database is from a later version of CrowdRank (it has {name}):"
+                " upgrade, or restore a backup made by this version"
+            )

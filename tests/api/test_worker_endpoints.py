@@ -73,15 +73,18 @@ def test_an_unknown_join_key_is_not_found(db):
 
 
 def test_the_hot_endpoints_use_a_fixed_number_of_queries(owner):
+    """On PostgreSQL they are round trips: the token, the reads, and the writes."""
     worker = joined(running(owner, items=200, budget=4000).join_key)
-    worker.post(ANSWERS, all_yes(worker.post(NEXT)))
+    for _ in range(2):  # The first use of a statement prepares it.
+        worker.post(ANSWERS, all_yes(worker.post(NEXT)))
 
     def counted(url, body):
         with CaptureQueriesContext(connection) as queries:
             reply = worker.post(url, body)
         return reply, sum("SAVEPOINT" not in query["sql"] for query in queries)
 
+    pinned = {"postgresql": (3, 3), "sqlite": (8, 7)}[connection.vendor]
     for limit in (1, 50):
         work, to_ask = counted(NEXT, {"limit": limit})
         reply, to_answer = counted(ANSWERS, all_yes(work))
-        assert (reply.json()["stored"], to_ask, to_answer) == (limit, 8, 7)
+        assert (reply.json()["stored"], to_ask, to_answer) == (limit, *pinned)

@@ -8,11 +8,20 @@ from crowdrank.campaigns.models.worker import Worker
 
 
 class Assignment(models.Model):
-    """A question leased to a worker. The response replaces it, so the table stays small."""
+    """A question leased to a worker. The response replaces it, so the table stays small.
 
-    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="assignments")
-    worker = models.ForeignKey(Worker, models.CASCADE, related_name="assignments")
-    question = models.ForeignKey(Question, models.CASCADE, related_name="+", db_index=False)
+    Its foreign keys are not enforced, to keep the lock short. Those of the response are.
+    """
+
+    campaign = models.ForeignKey(
+        Campaign, models.CASCADE, related_name="assignments", db_constraint=False
+    )
+    worker = models.ForeignKey(
+        Worker, models.CASCADE, related_name="assignments", db_constraint=False
+    )
+    question = models.ForeignKey(
+        Question, models.CASCADE, related_name="+", db_index=False, db_constraint=False
+    )
     leased_at = models.DateTimeField()
     expires_at = models.DateTimeField()
     # False once its share of the budget and the demand is given back. It can still be answered.

@@ -1,0 +1,89 @@
+"""Reading one row as a model, and writing back only what changed."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+from django.db import DEFAULT_DB_ALIAS, connections, models
+
+from crowdrank.campaigns import sql
+
+M = TypeVar("M", bound=models.Model)
+
+_DECODERS: dict[type, Callable[[Any], Any]] = {
+    models.DateTimeField: sql.moment,
+    models.DecimalField: lambda value: Decimal(str(value)),
+    models.BooleanField: bool,
+}
+"""For the values of SQLite, which has fewer types."""
+
+
+class Edit(Generic[M]):
+    """With `only`, the other fields are deferred: they cost a query if they are read."""
+
+    def __init__(
+        self, model: type[M], pk: int, ending: str = "", only: tuple[str, ...] = ()
+    ) -> None:
+        self._model, self._pk, self._only = model, pk, only
+        self._read = sql.ask(f"{_layout(model, only)[0]} {ending}", [pk])
+        self._instance: M | None = None
+
+    def get(self) -> M:
+        if self._instance is None:
+            model, rows = self._model, self._read()
+            if not rows:
+                raise model.DoesNotExist(f"no such {model._meta.verbose_name}")  # type: ignore[attr-defined]
+            _, names, decoders = _layout(model, self._only)
+            values = list(rows[0])
+            for place, decode in decoders:
+                if values[place] is not None:
+                    values[place] = decode(values[place])
+            self._instance = model.from_db(DEFAULT_DB_ALIAS, names, values)
+            self._before = dict(vars(self._instance))
+        return self._instance
+
+    def changed(self, name: str) -> bool:
+        return bool(getattr(self.get(), name) != self._before[name])
+
+    def save(self) -> None:
+        now, fields, before = vars(self.get()), _fields(self._model), self._before
+        changed = [fields[n] for n, v in now.items() if before.get(n, ...) != v and n in fields]
+        if changed:
+            database = connections[DEFAULT_DB_ALIAS]
+            assignments = ", ".join(f'"{field.column}" = %s' for field in changed)
+            values = [field.get_db_prep_save(now[field.attname], database) for field in changed]
+            table = self._model._meta.db_table
+            sql.ask(f"UPDATE {table} SET {assignments} WHERE id = %s", [*values, self._pk])
+
+
+@contextmanager
+def editing(model: type[M], pk: int, ending: str = "") -> Iterator[M]:
+    """The row, which is saved on a clean exit."""
+    edit = Edit(model, pk, ending)
+    yield edit.get()
+    edit.save()
+
+
+@cache
+def _fields(model: type[models.Model]) -> dict[str, "models.Field[Any, Any]"]:
+    return {field.attname: field for field in model._meta.concrete_fields}
+
+
+@cache
+def _layout(
+    model: type[models.Model], only: tuple[str, ...]
+) -> tuple[str, dict[str, None], list[tuple[int, Callable[[Any], Any]]]]:
+    """The statement that reads the row, the attributes that it gives, and which to decode."""
+    fields = [field for name, field in _fields(model).items() if not only or name in only]
+    columns = ", ".join(f'"{field.column}"' for field in fields)
+    return (
+        f"SELECT {columns} FROM {model._meta.db_table} WHERE id = %s",
+        dict.fromkeys(field.attname for field in fields),
+        [
+            (at, _DECODERS[type(field)])
+            for at, field in enumerate(fields)
+            if type(field) in _DECODERS
+        ],
+    )

@@ -1,0 +1,1 @@
+"""What the load suites run on: private servers on loopback, and a light client."""

@@ -1,0 +1,128 @@
+"""Processes of our own on loopback ports: any program, PostgreSQL and Redis."""
+
+import contextlib
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from simulator.bench.figures import UnavailableError
+
+_START_SECONDS = 180
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def program(name: str) -> str:
+    """Its path. Debian keeps PostgreSQL's server programs off the PATH."""
+    debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
+    found = str(debian[-1]) if debian else shutil.which(name)
+    if not found:
+        raise UnavailableError(f"needs the program {name}")
+    return found
+
+
+class Process:
+    """A child with its output in `log`. It is ready once that output matches `ready`."""
+
+    def __init__(
+        self,
+        command: Sequence[str],
+        log: Path,
+        ready: str = "",
+        env: Mapping[str, str] | None = None,
+        user: str | None = None,
+    ) -> None:
+        self._command, self._log, self._ready = command, log, ready
+        self._env, self._user = env, user
+        self.start()
+
+    def start(self) -> None:
+        with self._log.open("a") as output:
+            self._earlier = len(self.output)
+            self.popen = subprocess.Popen(
+                self._command,
+                env=self._env,
+                user=self._user,
+                cwd=self._log.parent,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+            )
+
+    def __enter__(self) -> "Process":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+
+    @property
+    def output(self) -> str:
+        return self._log.read_text(errors="replace")
+
+    def wait_until_ready(self) -> re.Match[str]:
+        deadline = time.monotonic() + _START_SECONDS
+        while not (found := re.search(self._ready, self.output[self._earlier :])):
+            if self.popen.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"{self._log.stem} did not start:\n{self.output[-3000:]}")
+            time.sleep(0.05)
+        return found
+
+    def kill(self) -> None:
+        """End it and its children at once, as a crash would."""
+        if self.popen.returncode is None:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(self.popen.pid, signal.SIGKILL)
+            self.popen.wait()
+
+
+class Redis(Process):
+    def __init__(self, folder: Path) -> None:
+        port = free_port()
+        self.url = f"redis://127.0.0.1:{port}/0"
+        command = [program("redis-server"), "--bind", "127.0.0.1", f"--port {port}", "--save", ""]
+        super().__init__(command, folder / "redis.log", "Ready to accept connections")
+
+
+class Postgres(Process):
+    """A new cluster in `folder`, with PostgreSQL's default settings: commits wait for the disk."""
+
+    def __init__(self, folder: Path) -> None:
+        user = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
+        if user:
+            shutil.chown(folder, user)
+        data, port = str(folder / "data"), free_port()
+        self.url = f"postgres://crowdrank@127.0.0.1:{port}/postgres"
+        options = ["--username=crowdrank", "--auth=trust", "--encoding=UTF8", "--no-locale"]
+        subprocess.run(
+            [program("initdb"), "--no-sync", *options, data],
+            user=user,
+            cwd=folder,
+            check=True,
+            capture_output=True,
+        )
+        command = [program("postgres"), "-D", data, "-h", "127.0.0.1", "-p", str(port), "-k", ""]
+        super().__init__(command, folder / "postgres.log", "ready to accept connections", user=user)
+
+    def kill(self) -> None:
+        """Its children leave the process group, so it is told to abort them, saving nothing."""
+        if self.popen.poll() is None:
+            self.popen.send_signal(signal.SIGQUIT)
+            self.popen.wait()
+
+
+@contextlib.contextmanager
+def postgres() -> Iterator[Postgres]:
+    with tempfile.TemporaryDirectory() as folder, Postgres(Path(folder)) as server:
+        server.wait_until_ready()
+        yield server

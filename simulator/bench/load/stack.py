@@ -1,0 +1,98 @@
+"""Production on loopback: PostgreSQL, Redis, the web processes and a Celery worker."""
+
+import os
+import secrets
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import httpx
+
+from simulator.bench.load.services import Process, Redis, postgres
+
+PROCESSES, THREADS = 2, 4
+NICENESS = 10
+"""As in `deploy/`, for two cores."""
+
+_PATIENCE_SECONDS = 600
+
+
+class Site:
+    """The owner's side of it."""
+
+    def __init__(self, port: int, token: str, metrics_token: str) -> None:
+        self.port, self._metrics_token = port, metrics_token
+        self.http = httpx.Client(
+            base_url=f"http://127.0.0.1:{port}",
+            headers={"Authorization": f"Bearer {token}", "X-Forwarded-Proto": "https"},
+            timeout=_PATIENCE_SECONDS,
+            trust_env=False,
+        )
+
+    def call(self, method: str, route: str, **options: Any) -> Any:
+        reply = self.http.request(method, f"/api/v1/campaigns/{route}", **options)
+        if not reply.is_success:
+            raise RuntimeError(f"{route} answered {reply.status_code}: {reply.text[:500]}")
+        return reply.json()
+
+    def draft(self, items: int, budget: int, known: Sequence[bool] = ()) -> dict[str, Any]:
+        """A top five by the default method. A question's key and text are its number."""
+        goal = {"kind": "top-k", "k": 5, "budget": budget}
+        campaign = self.call("POST", "", json={"name": "Load", "question": "Good?", "goal": goal})
+        questions = [
+            {"key": str(number), "text": str(number), "known_answer": answer}
+            for number, answer in enumerate([*[None] * items, *known])
+        ]
+        self.call("POST", f"{campaign['id']}/items/", json=questions)
+        return dict(campaign)
+
+    def is_estimating(self) -> bool:
+        headers = {"Authorization": f"Bearer {self._metrics_token}"}
+        metrics = self.http.get("/metrics", headers=headers).raise_for_status().text
+        if "crowdrank_campaigns_failing 0.0" not in metrics:
+            raise RuntimeError(
+                f"an estimate failed: {self.call('GET', '')['results'][0]['failure']}"
+            )
+        return "crowdrank_campaigns_due 0.0" not in metrics
+
+    def settle(self) -> None:
+        """Wait until no estimate is under way."""
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while self.is_estimating():
+            if time.monotonic() > deadline:
+                raise RuntimeError(f"an estimate took over {_PATIENCE_SECONDS} seconds")
+            time.sleep(0.2)
+
+
+@contextmanager
+def production() -> Iterator[Site]:
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        database, broker = stack.enter_context(postgres()), Redis(folder)
+        stack.enter_context(broker).wait_until_ready()
+        secret = secrets.token_hex(32)
+        env = {name: value for name, value in os.environ.items() if "CROWDRANK" not in name} | {
+            "CROWDRANK_HOME": str(folder),
+            "CROWDRANK_PRODUCTION": "true",
+            "CROWDRANK_SECRET_KEY": secret,
+            "CROWDRANK_METRICS_TOKEN": secret,
+            "CROWDRANK_ALLOWED_HOSTS": "127.0.0.1",
+            "DATABASE_URL": database.url,
+            "CELERY_BROKER_URL": broker.url,
+            "TMPDIR": str(folder),
+        }
+        serve = [sys.executable, "-m", "simulator.bench.load.site", str(PROCESSES), str(THREADS)]
+        ready = r"(?s)token (\w+).*listening on http://127.0.0.1:(\d+)\D"
+        web = stack.enter_context(Process(serve, folder / "web.log", ready, env))
+        celery = ["nice", f"-n{NICENESS}", sys.executable, "-m", "celery", "-A", "crowdrank.site"]
+        celery += ["worker", "--concurrency=1", "--loglevel=INFO", "--without-mingle"]
+        worker = stack.enter_context(Process(celery, folder / "worker.log", r" ready\.", env))
+        worker.wait_until_ready()
+        token, port = web.wait_until_ready().groups()
+        site = Site(int(port), token, secret)
+        stack.callback(site.http.close)
+        yield site
