@@ -1,4 +1,4 @@
-"""Trials in a process of their own at the lowest priority, which leaves a web server its pace.
+"""Trials in a process of their own at a low priority, which leaves a web server its pace.
 
 It reads a batch from each line of its input, so it ends with the process that started it.
 """
@@ -14,6 +14,8 @@ from dataclasses import asdict
 from simulator.experiments import Batch, run_batch
 from simulator.trials import Outcome
 
+NICENESS = 10
+
 
 @contextmanager
 def started() -> Iterator[Callable[[Batch], list[Outcome]]]:
@@ -21,6 +23,8 @@ def started() -> Iterator[Callable[[Batch], list[Outcome]]]:
     command = [sys.executable, "-P", "-m", __name__]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as process:
+        ours = os.getpriority(os.PRIO_PROCESS, 0)
+        os.setpriority(os.PRIO_PROCESS, process.pid, ours + NICENESS)
 
         def run(batch: Batch) -> list[Outcome]:
             assert process.stdin is not None
@@ -34,7 +38,6 @@ def started() -> Iterator[Callable[[Batch], list[Outcome]]]:
 
 
 def _serve() -> None:
-    os.nice(19)
     for line in sys.stdin:
         outcomes = run_batch(Batch(**json.loads(line)))
         print(json.dumps([asdict(outcome) for outcome in outcomes]), flush=True)

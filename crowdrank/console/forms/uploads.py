@@ -12,6 +12,7 @@ from crowdrank.tables.summary import quoted
 
 _FILES = "CSV, TSV, Excel, JSON or JSON Lines, plain or gzipped."
 _KNOWN_ANSWERS = {"known_yes": True, "known_no": False}
+_PLAIN = "no header, so the first item"  # Of pasted lines, this goes without saying.
 
 
 class ListField(forms.CharField):
@@ -86,7 +87,8 @@ class ItemsForm(ReadingForm):
                 if (first := source_of.setdefault(identity(item.key), where)) != where:
                     raise InputError(f"{first} and {where} both have {quoted(item.key)}")
             items += table.items
-            notes += [f"{where}: {note}" for note in table.summary.splitlines()[1:]]
+            said = table.summary.splitlines()[1:]
+            notes += [f"{where}: {note}" for note in said if name == "file" or _PLAIN not in note]
         return ItemTable(tuple(items), "\n".join(notes))
 
     def _has(self, name: str) -> bool:

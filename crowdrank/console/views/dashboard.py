@@ -94,8 +94,7 @@ def _figures(request: HttpRequest, campaign: Campaign) -> dict[str, Any]:
         figures["leaders"] = Paginator(board, ITEMS_A_PAGE).get_page(request.GET.get("page"))
     rounds = campaign.rounds.filter(opened_at__isnull=False, stop="").order_by("-number")
     figures["rounds"] = list(rounds.values("number", "in_play")[:ROUNDS_SHOWN])[::-1]
-    if campaign.goal_kind == Campaign.GoalKind.THRESHOLD:
-        figures["bar"] = campaign.upper
+    figures["bar"] = campaign.upper if campaign.goal_kind == Campaign.GoalKind.THRESHOLD else None
     return figures | {"link": links.worker_link(request, campaign)}
 
 
@@ -106,6 +105,7 @@ def _advice(campaign: Campaign) -> dict[str, Any]:
         advice["per_item"] = campaign.budget / campaign.item_count
         if advice["per_item"] < FEWEST_ANSWERS_PER_ITEM:
             advice["usual_budget"] = USUAL_ANSWERS_PER_ITEM * campaign.item_count
-        longest_visit = min(campaign.max_visit or campaign.item_count, campaign.item_count)
+        questions = campaign.item_count + campaign.calibration_count
+        longest_visit = min(campaign.max_visit or questions, questions)
         advice["fewest_workers"] = -(-campaign.budget // longest_visit)
     return advice

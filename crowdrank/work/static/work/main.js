@@ -61,8 +61,7 @@ async function main() {
     }
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    const cause = error.status === 404 ? "The questions have been withdrawn" : `It was refused (${error.message})`;
-    screen.refuse(`${cause}. Ask the person who sent you the link.`);
+    screen.refuse(error);
   }
 }
 

@@ -55,6 +55,7 @@ export class Screen {
     this.shownAt = performance.now();
     const gap = element("p", { className: "aside late", textContent: "One moment…" });
     byId("item").replaceChildren(...(this.rendered.get(assignment) ?? [gap]));
+    scrollTo(0, 0);
     // Not `disabled`, which would take the keyboard's focus away.
     for (const button of this.buttons) button.setAttribute("aria-disabled", assignment === null);
   }
@@ -78,8 +79,13 @@ export class Screen {
     return clicked(byId("more"));
   }
 
-  refuse(detail) {
-    this.#notify("refused", "This link does not work", detail);
+  refuse({ status, message }) {
+    if (status === 401) {
+      this.#notify("refused", "This visit was closed", "To take part again, reload the page.");
+    } else {
+      const cause = status === 404 ? "The questions are withdrawn" : `It was refused (${message})`;
+      this.#notify("refused", "This link does not work", `${cause}. Ask the person who sent it.`);
+    }
   }
 
   trouble(kind) {

@@ -34,8 +34,9 @@ export class Server {
     try {
       return await this.#post(url, body, this.store.get("token") ?? (await this.#join()));
     } catch (error) {
-      if (error.status !== 401) throw error;
-      return this.#post(url, body, await this.#join());
+      // Joining again unasked would bring back an id that the owner has just erased.
+      if (error.status === 401) this.store.remove("token");
+      throw error;
     }
   }
 

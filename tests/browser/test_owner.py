@@ -1,0 +1,86 @@
+from playwright.sync_api import expect
+
+from tests.browser.site import PASSWORD
+
+SHEET = b"key,text\nsoup,Leek soup\npie,Apple pie\ntea,<i>Cold</i> tea\n"
+
+
+def click(page, name, role="button"):
+    page.get_by_role(role, name=name, exact=True).click()
+
+
+def expect_words(page, words):
+    expect(page.get_by_text(words)).to_be_visible()
+
+
+def answer_all(page):
+    """As someone who likes the pie alone."""
+    shown = page.locator("#item .written, [data-state=done]:visible")
+    while "Finished" not in (text := shown.inner_text()):
+        page.keyboard.press("y" if "pie" in text else "n")
+
+
+def test_from_a_spreadsheet_to_a_ranked_answer(site, new_page, phone):
+    page = new_page(1280, 900)
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.goto(site.url)
+    page.get_by_label("Username").fill("ada")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+
+    click(page, "New campaign", "link")
+    page.get_by_label("Name", exact=True).fill("Canteen")
+    page.get_by_label("Question", exact=True).fill("Would you order this?")
+    page.get_by_label("How many").fill("1")
+    page.get_by_label("Budget, in answers").fill("60")
+    expect(page.get_by_label("Policy")).to_be_hidden()
+    click(page, "Save and add items")
+
+    file = {"name": "menu.csv", "mimeType": "text/csv", "buffer": SHEET}
+    page.get_by_label("Or upload a file").set_input_files(file)
+    click(page, "Preview")
+    expect_words(page, "<i>Cold</i> tea")
+    page.get_by_label("Paste items").fill("Rice")
+    expect(page.locator("#preview")).to_be_empty()
+    click(page, "Preview")
+    click(page, "Add 4 items")
+
+    with page.expect_popup() as preview:
+        click(page, "Preview", "link")
+    answer_all(preview.value)
+    preview.value.close()
+
+    click(page, "Plan the budget", "link")
+    page.get_by_label("Share of the true best").fill("5")
+    click(page, "Simulate")
+    click(page, "Use this budget")
+    expect_words(page, "The budget is now 20 answers")
+
+    click(page, "Start")
+    expect_words(page, "No answers yet")
+    link = page.get_by_label("Link for workers").input_value()
+    for worker in ("w1", "w2"):
+        phone.goto(f"{link}?worker={worker}")
+        answer_all(phone)
+    expect(page.locator(".cr-selected")).to_contain_text("Apple pie")  # With no reload.
+    expect_words(page, "2 joined")
+
+    click(page, "Pause")
+    page.get_by_text("Raise the budget").click()
+    click(page, "Raise")
+    expect_words(page, "The budget is now 40 answers")
+    click(page, "Resume")
+    click(page, "Workers", "link")
+    page.get_by_role("row", name="w2").get_by_role("button", name="Leave out").click()
+    expect(page.get_by_role("row", name="w2")).to_contain_text("Left out")
+
+    click(page, "Dashboard", "link")
+    click(page, "Finish")
+    with page.expect_download() as download:
+        click(page, "Download results", "link")
+    assert download.value.path().read_text().splitlines()[1].startswith("1,pie,1,")
+
+    click(page, "Settings", "link")
+    click(page, "Delete", "link")
+    click(page, "Delete for good")
+    expect_words(page, "Canteen is deleted")

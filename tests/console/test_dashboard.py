@@ -1,0 +1,95 @@
+import html
+import re
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from crowdrank.campaigns import lifecycle, rounds, tasks
+from crowdrank.campaigns.models import Campaign
+from tests.console.helpers import CAMPAIGNS, PARTIAL, at, said
+from tests.support.campaigns import Visitor, draft, fresh, run_to_end, running
+
+
+def press(console, campaign, action, **values):
+    return said(console.post(at(campaign), {"action": action, **values}, follow=True))
+
+
+def test_the_buttons_run_a_campaign(console, owner):
+    campaign = draft(owner)
+    for action, status in [("start", "running"), ("pause", "paused"), ("resume", "running")]:
+        press(console, campaign, action)
+        assert fresh(campaign).status == status
+    assert "now 900 answers" in press(console, campaign, "budget", budget=900)
+    press(console, campaign, "finish")
+    press(console, campaign, "duplicate")
+    assert list(Campaign.objects.values_list("status", "budget", "item_count")) == [
+        ("draft", 900, 10),
+        ("finished", 900, 10),
+    ]
+
+
+def test_a_refusal_is_explained(console, owner):
+    assert "Add at least one item" in press(console, draft(owner, items=0), "start")
+    campaign = running(owner)
+    assert "can only be raised" in press(console, campaign, "budget", budget=10)
+    assert "Enter a whole number" in press(console, campaign, "budget", budget="many")
+    assert "no such action" in press(console, campaign, "")
+    assert fresh(campaign).budget == 400
+
+
+def test_a_draft_with_too_small_a_budget_offers_a_better_one(console, owner):
+    assert "Use 400" in said(console.get(at(draft(owner, budget=20))))
+
+
+def test_it_shows_the_leaders_the_verdict_and_the_rounds(console, owner):
+    campaign = run_to_end(running(owner, budget=40, policy="uniform"))
+    reply = console.get(at(campaign))
+    page = said(reply)
+    assert page.index(">item-0<") < page.index(">item-5<")
+    assert page.count(">Selected<") == 2
+    assert reply.context["result"].verdict in page
+    assert "Round 1: 10 in play" in page
+    assert "<b>40</b> of 40<" in page
+
+
+def test_a_failing_round_is_shown(console, owner, monkeypatch):
+    campaign = running(owner)
+    lifecycle.raise_budget(campaign, 500)
+    monkeypatch.setattr(rounds, "advance", lambda *_, **__: 1 / 0)
+    tasks.sweep()
+    assert "ZeroDivisionError" in said(console.get(at(campaign)))
+
+
+def test_polling_sends_only_news(console, owner):
+    campaign = running(owner)
+    poll = html.unescape(
+        re.search('id="live".*? hx-get="(.*?)"', console.get(at(campaign)).text)[1]
+    )
+    assert console.get(poll, headers=PARTIAL).status_code == 204
+    visitor = Visitor(campaign)
+    visitor.answer(visitor.ask(3).questions)
+    assert "<b>3</b> of 400" in said(console.get(poll, headers=PARTIAL))
+    lifecycle.pause(campaign)
+    assert console.get(poll, headers=PARTIAL)["HX-Refresh"] == "true"
+
+
+def test_a_larger_campaign_takes_no_more_queries_and_no_longer_a_page(console, owner):
+    costs = []
+    for items in (30, 1500):
+        campaign = running(owner, items=items, budget=5000, policy="uniform", estimator="mean")
+        visitor = Visitor(campaign)
+        visitor.answer(visitor.ask().questions)
+        lifecycle.pause(campaign)
+        tasks.sweep()
+        with CaptureQueriesContext(connection) as queries:
+            page = said(console.get(at(campaign)))
+        costs.append((len(queries), page.count("cr-interval")))
+    assert costs[0] == costs[1]
+    assert "1,481 to 1,500 of 1,500" in said(console.get(at(campaign), {"page": 999}))
+
+
+def test_the_list_pauses_several_and_names_those_that_it_cannot(console, owner):
+    ids = [running(owner).pk, draft(owner, name="Puns").pk]
+    page = said(console.post(CAMPAIGNS, {"action": "pause", "_selected_action": ids}, follow=True))
+    assert "Jokes is paused" in page
+    assert "Puns: a draft campaign cannot be paused" in page

@@ -1,0 +1,54 @@
+import pytest
+
+from crowdrank.campaigns import tasks
+from crowdrank.campaigns.models import Campaign
+from tests.console.helpers import CAMPAIGNS, at, downloaded, said, upload
+from tests.support.campaigns import Visitor, draft, fresh, running
+
+STARS = "item,worker,answer\nSoup,w1,5\nPie,w1,1\nSoup,w2,4\nPie,w2,3"
+
+
+@pytest.fixture
+def answered(owner):
+    campaign = running(owner, price_per_answer="0.5", policy="uniform")
+    Visitor(campaign, "=w1").visit()
+    return campaign
+
+
+@pytest.mark.parametrize(
+    ("table", "holds"),
+    [("results", b"rank,item"), ("responses", b"item-0,"), ("payments", b"'=w1,10,5")],
+)
+def test_a_table_is_downloaded(console, answered, table, holds):
+    assert holds in downloaded(console.get(at(answered, "files/"), {"download": table}))
+
+
+def test_an_unknown_format_is_explained(console, answered):
+    reply = console.get(at(answered, "files/"), {"download": "results", "format": "doc"}, True)
+    assert "Format must be one of" in said(reply)
+
+
+def test_an_archive_comes_back_as_a_new_campaign(console, answered, other_owner):
+    archive = downloaded(console.get(at(answered, "files/"), {"download": "archive"}))
+    console.force_login(other_owner)
+    assert "not a campaign archive" in said(
+        console.post(f"{CAMPAIGNS}import/", {"file": upload(archive[:200])})
+    )
+    console.post(f"{CAMPAIGNS}import/", {"file": upload(archive)})
+    copy = Campaign.objects.get(owner=other_owner)
+    assert (copy.status, copy.response_count) == ("paused", 10)
+
+
+def test_existing_answers_are_settled_previewed_and_stored(console, owner):
+    campaign = draft(owner, items=0, k=1)
+
+    def send(**fields):
+        form = {"file": upload(STARS), **fields}
+        return said(console.post(at(campaign, "answers/add/"), form, follow=True))
+
+    assert "“Values that mean yes”" in send(confirm="")
+    assert "Ready to add 4 responses" in send(yes="4, 5")
+    assert not fresh(campaign).response_count
+    assert "Added 4 responses" in send(yes="4, 5", confirm="")
+    tasks.sweep()
+    assert console.get(at(campaign)).context["leaders"][0].key == "Soup"

@@ -1,0 +1,74 @@
+import pytest
+
+from tests.console.helpers import PARTIAL, at, said, upload
+from tests.support.campaigns import draft, fresh, running
+
+PASTED = {"pasted": "Soup\r\n\r\nPie\r\nSoup\r\nhttps://example.org/a.png", "known_no": "Gravel"}
+
+
+def test_a_preview_accounts_for_every_line_and_stores_nothing(console, owner):
+    campaign = draft(owner, items=0)
+    page = said(console.post(at(campaign, "items/add/"), PASTED, headers=PARTIAL))
+    assert "Ready to add 3 items and 1 calibration question" in page
+    assert "Left out 1 row: the same as an earlier row" in page
+    assert not campaign.questions.exists()
+
+
+def test_pasted_and_uploaded_items_join_a_running_campaign(console, owner):
+    campaign = running(owner, items=2)
+    form = PASTED | {"file": upload("key;text;known_answer\n007;Tea;\nw;Water;yes"), "confirm": ""}
+    assert "next round" in said(console.post(at(campaign, "items/add/"), form, follow=True))
+    assert list(campaign.questions.order_by("id").values_list("key", "kind", "known_answer"))[
+        2:
+    ] == [
+        ("Soup", "text", None),
+        ("Pie", "text", None),
+        ("https://example.org/a.png", "image", None),
+        ("007", "text", None),
+        ("w", "text", True),
+        ("Gravel", "text", False),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("form", "message"),
+    [
+        ({}, "Paste some items or choose a file"),
+        ({"pasted": "New\nitem-1"}, "Row 2, key: 'item-1' is already in the campaign"),
+        ({"pasted": "Pie", "known_yes": "Pie"}, "both have 'Pie'"),
+        ({"known_yes": "Pie\tno"}, "row 1 gives the opposite answer"),
+        ({"file": "colour,size,weight\nred,2,3"}, "name it with “Text column”"),
+        ({"file": ""}, "The submitted file is empty"),
+    ],
+)
+def test_a_bad_list_says_why_and_stores_nothing(console, owner, form, message):
+    campaign = draft(owner)
+    if "file" in form:
+        form = {"file": upload(form["file"])}
+    assert message in said(console.post(at(campaign, "items/add/"), form | {"confirm": ""}))
+    assert campaign.questions.count() == 10
+
+
+def test_the_list_is_searched_and_keeps_calibration_questions_apart(console, owner):
+    campaign = draft(owner, checks=1)
+
+    def keys(**query):
+        return [row.key for row in console.get(at(campaign, "items/"), query).context["rows"]]
+
+    assert keys(q="M-3\0") == ["item-3"]
+    assert keys(calibration="") == ["yes-0", "no-0"]
+
+
+def test_items_are_removed_from_a_draft_alone(console, owner):
+    for campaign, left in ((draft(owner), 9), (running(owner), 10)):
+        console.post(at(campaign, "items/"), {"remove": [campaign.questions.first().pk, "x"]})
+        assert fresh(campaign).item_count == left
+
+
+def test_an_item_is_reworded(console, owner):
+    campaign = running(owner)
+    route = at(campaign, f"items/{campaign.questions.get(key='item-0').pk}/")
+    bad = {"kind": "link", "url": "javascript:alert(1)"}
+    assert "begins with http" in said(console.post(route, bad))
+    console.post(route, {"kind": "text", "text": "Better"})
+    assert campaign.questions.get(key="item-0").text == "Better"
