@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -45,6 +46,8 @@ def local_server(changes: Mapping[str, str]) -> Iterator[str]:
                 stdout=output,
                 stderr=output,
             )
+        # By default SIGTERM skips all clean-up, which would leave the server running.
+        handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
         try:
             deadline = time.monotonic() + _START_SECONDS
             while not (found := re.search(r"listening on (http://\S+)\n", log.read_text())):
@@ -55,3 +58,4 @@ def local_server(changes: Mapping[str, str]) -> Iterator[str]:
         finally:
             server.terminate()
             server.wait()
+            signal.signal(signal.SIGTERM, handler)

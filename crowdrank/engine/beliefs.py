@@ -96,8 +96,11 @@ class GridBelief:
             below = np.cumsum(cells, axis=1)
             low[rows], high[rows] = (_quantile(cells, below, level) for level in (0.025, 0.975))
         slack = Z95 * np.interp(mean, FINE.points, self.blur)
-        low, high = mean - np.hypot(mean - low, slack), mean + np.hypot(high - mean, slack)
-        return mean, np.maximum(low, 0), np.minimum(high, 1)
+        # Few items shape the prior's tails, which is where the selected ones lie: widen there.
+        under = np.interp(mean, FINE.edges[1:], np.cumsum(self.prior))
+        widen = np.sqrt(1 + 2 / (2 + len(mean) * np.clip(np.minimum(under, 1 - under), 0, 1)))
+        down, up = (widen * np.hypot(end - mean, slack) for end in (low, high))
+        return mean, np.maximum(mean - down, 0), np.minimum(mean + up, 1)
 
 
 def _quantile(cells: Floats, below: Floats, level: float) -> Floats:

@@ -1,6 +1,6 @@
 """Items and workers fitted together: a spectral start, refined by likelihood."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,11 +30,19 @@ class Fit:
 
 def _spectral_start(answers: Answers) -> Floats:
     """Each worker's quality from the leading singular vector, trusted as far as it has answers."""
-    matrix = Matrix.sparse(answers, 0.5, answers.on_item)
-    weights = matrix.leading_weights(steps=8)
+    matrix = replace(Matrix.sparse(answers, 0.5, answers.on_item), one_group=True)
+    weights = matrix.leading_weights(steps=5)
     weights *= np.where(matrix.group_mean(weights) < 0, -1, 1)[matrix.column_group]
     trust = matrix.column_count / (matrix.column_count + 20)
     return _START_QUALITY * (trust * np.clip(weights, -1, 1) + 1 - trust)
+
+
+def _change(old: Floats, new: Floats) -> float:
+    """How far the items moved, apart from a shift and a stretch, which the anchor undoes anyway."""
+    old, new = old - old.mean(), new - new.mean()
+    if not old.any():
+        return np.inf
+    return float(np.abs(new - old * (old @ new) / (old @ old)).mean())
 
 
 def fit_jointly(
@@ -87,7 +95,7 @@ def fit_jointly(
     for _ in range(sweeps):
         to_workers, moved = items.update(to_items, points[:, None], steps=3)
         to_items, means = workers.update(to_workers, measures, steps=4)
-        change, mean = np.abs(moved[:, 0] - mean).mean(), moved[:, 0]
+        change, mean = _change(mean, moved[:, 0]), moved[:, 0]
         if change < tolerance:
             break
 

@@ -16,6 +16,8 @@ class Matrix:
 
     values: Any
     seen: Any = None
+    one_group: bool = False
+    """Take all workers as connected, where a rough answer will do. Finding out is slow."""
 
     @classmethod
     def dense(cls, block: Bools, centre: float) -> "Matrix":
@@ -67,7 +69,7 @@ class Matrix:
     @cached_property
     def _groups(self) -> tuple[int, Ints]:
         rows, columns = self.values.shape
-        if self.seen is None:
+        if self.seen is None or self.one_group:
             return 1, np.zeros(rows + columns, np.intp)
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
