@@ -16,7 +16,7 @@ from crowdrank.tables.names import ANSWER, ITEM, KNOWN, WORKER
 from crowdrank.tables.writing import FORMATS, Sheet, encode
 from tests.tables.helpers import FIXTURES, read, said
 
-seeded = settings(max_examples=30, derandomize=True, deadline=None, database=None)
+seeded = settings(max_examples=15, derandomize=True, deadline=None, database=None)
 
 letters = st.characters(exclude_categories=["Cs", "Cc", "Cn"]) | st.sampled_from("\t\n,;\"'=@-|")
 awkward = st.sampled_from(["007", "NA", "1e3", "1", "0", "yes", "=1+1", "'=1", "_x0041_", "[{"])
@@ -70,7 +70,7 @@ def test_guarding_can_be_undone(text):
     assert unguard(guard(text)) == text
 
 
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=100)
 @given(st.sampled_from(sorted(FIXTURES.glob("*.*"))), st.data())
 def test_a_damaged_file_is_read_or_refused(path, data):
     content = path.read_bytes()

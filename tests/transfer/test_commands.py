@@ -36,6 +36,7 @@ def test_answers_in_and_results_out_with_no_server(run, owner):
     assert run("export", "results", *campaign).splitlines()[1].startswith("1,Q1,1,")
 
 
+@pytest.mark.django_db(transaction=True)
 def test_an_archive_moves_to_an_installation_on_sqlite(run, owner, installation):
     """Under a suite on PostgreSQL, this also moves it from one kind of database to the other."""
     campaign, archive = ("--campaign", half_way(owner).pk), installation.folder / "jokes.zip"
