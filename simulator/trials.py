@@ -110,12 +110,12 @@ def judge(
     chosen, regret = rates[selected], 0.0
     if isinstance(goal, TopK):
         best = np.sort(rates)[-goal.k :]
-        recall = np.count_nonzero(chosen >= best[0]) / len(best)
+        recall = int(np.count_nonzero(chosen >= best[0])) / len(best)
         regret = max(float(best.mean() - chosen.mean()), 0.0)
         right = bool(chosen.min() + goal.tolerance >= np.delete(rates, selected).max(initial=0))
     else:
-        wanted = np.count_nonzero(rates > goal.upper)
-        recall = np.count_nonzero(chosen > goal.upper) / wanted if wanted else 1.0
+        wanted = int(np.count_nonzero(rates > goal.upper))
+        recall = int(np.count_nonzero(chosen > goal.upper)) / wanted if wanted else 1.0
         right = bool(recall == 1 and not (chosen < goal.lower).any())
     covered = (low <= rates) & (rates <= high)
     return Outcome(

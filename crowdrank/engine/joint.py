@@ -91,7 +91,7 @@ def fit_jointly(
         )
     to_items = np.log([(1 - b) / (1 - a), b / a]).astype(np.float32)[said, worker]
 
-    mean = np.zeros(answers.items)
+    mean: Floats = np.zeros(answers.items)
     for _ in range(sweeps):
         to_workers, moved = items.update(to_items, points[:, None], steps=3)
         to_items, means = workers.update(to_workers, measures, steps=4)

@@ -37,7 +37,7 @@ class Ledger:
             return had, self.plan.number
         wanted = self._open > 0
         wanted[had] = False
-        items = wanted.nonzero()[0]
+        items: Ints = wanted.nonzero()[0]
         if len(items):
             if not most:
                 return items[:0], self.plan.number

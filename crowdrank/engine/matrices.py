@@ -88,7 +88,7 @@ class Matrix:
         return self._groups[1][self.values.shape[0] :]
 
     def group_sum(self, group: Ints, values: Floats) -> Floats:
-        return np.bincount(group, values, self._groups[0])
+        return np.bincount(group, values, self._groups[0]).astype(float, copy=False)
 
     def group_mean(self, weights: Floats) -> Floats:
         """Each group's mean of a value per worker, weighted by answers given."""

@@ -32,20 +32,22 @@ def fallback(answers: Answers, fit: Fit) -> Fallback:
     count = np.maximum(answers.count, 1)
 
     def mean(values: Floats) -> Floats:
-        return np.bincount(item, values, answers.items) / count
+        return np.divide(np.bincount(item, values, answers.items), count)
 
     start = fit.skills.a.astype(np.float32)[worker]
     slope = (fit.skills.b - fit.skills.a).astype(np.float32)[worker]
     typical = start.mean(dtype=float) + slope.mean(dtype=float) * fit.mean
     expected = start + slope * fit.mean.astype(np.float32)[item]
     noise = expected * (1 - expected)
-    residual = answers.answer[answers.on_item] - expected
+    residual = answers.answer[answers.on_item].astype(np.float32) - expected
     plain, plain_noise = mean(residual), mean(noise)
 
     # One scoring step from the fitted rate, with and without weights, on the scale of shares.
     gain = slope.mean(dtype=float) / np.maximum(mean(slope * slope / noise), 1e-9)
     gap = plain - gain * mean(slope * residual / noise)
-    chance = np.maximum(plain_noise + gain * (slope.mean(dtype=float) - 2 * mean(slope)), 1e-6) / count
+    chance = (
+        np.maximum(plain_noise + gain * (slope.mean(dtype=float) - 2 * mean(slope)), 1e-6) / count
+    )
     seen = answers.count > 0
     misfit = _LEAST_MISFIT**2
     for _ in range(5):
@@ -54,4 +56,6 @@ def fallback(answers: Answers, fit: Fit) -> Fallback:
 
     share = np.clip(typical + plain, 0, 1)
     worth = answers.count * np.clip(typical * (1 - typical) / np.maximum(plain_noise, 1e-9), 1, 2)
-    return Fallback(misfit / (misfit + chance), np.column_stack([1 - share, share]) * worth[:, None])
+    return Fallback(
+        misfit / (misfit + chance), np.column_stack([1 - share, share]) * worth[:, None]
+    )

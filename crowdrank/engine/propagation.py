@@ -7,7 +7,7 @@ ratio. Messages are spread over a few fixed nodes by quadratic interpolation, wh
 update into dense matrix products and a constant amount of work per answer.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -27,10 +27,11 @@ def node_likelihoods(first: Floats, second: Floats) -> Floats:
 
 def _stencil(messages: Floats) -> tuple[Ints, tuple[Floats, Floats, Floats]]:
     """The first of the three nodes around each message, and their Lagrange weights."""
-    position = (np.clip(messages, -_REACH, _REACH) + _REACH) * float(1 / (NODES[1] - NODES[0]))
-    middle = np.clip(np.rint(position), 1, len(NODES) - 2)
+    position = (messages.clip(-_REACH, _REACH) + _REACH) * float(1 / (NODES[1] - NODES[0]))
+    middle = np.rint(position).clip(1, len(NODES) - 2)
     offset = position - middle
-    half, bend = offset * 0.5, offset * offset * 0.5
+    half = offset * 0.5
+    bend = offset * half
     return middle.astype(np.intp) - 1, (bend - half, 1 - 2 * bend, bend + half)
 
 
@@ -69,7 +70,7 @@ class Side:
         slot = place % BLOCK * self._width
         if sort is not None:
             slot += sort.astype(np.int32) * len(NODES)
-        self._answers: list[slice] | list[Ints] = [slice(None)]
+        self._answers: Sequence[slice | Ints] = [slice(None)]
         self._slots = [slot]
         if members > BLOCK:
             block = (place // BLOCK).astype(np.uint16)
@@ -85,10 +86,12 @@ class Side:
             members = self._members[number * BLOCK : (number + 1) * BLOCK]
             cell, weights = _stencil(incoming[answers])
             cell += slots
-            size = len(members) * self._width
-            evidence = np.zeros(size, np.float32)
+            # Single precision is quicker, but cannot count very many answers of one member.
+            kind = np.float32 if len(cell) < 1000 * len(members) else np.float64
+            evidence = np.zeros(len(members) * self._width, kind)
             for shift, weight in enumerate(weights):
-                evidence[shift:] += np.bincount(cell, weight, size)[: size - shift]
+                np.add.at(evidence[shift:], cell, weight.astype(kind, copy=False))
+            evidence = evidence.astype(np.float32, copy=False)
             yield members, answers, cell, weights, evidence.reshape(len(members), self._width)
 
     def evidence(self, incoming: Floats) -> Floats:
@@ -116,5 +119,5 @@ class Side:
             means[members] = sums[:, :-1] / sums[:, -1:]
             without = likelihood @ (shares * self._ratios)
             reply = np.log(without[:, self._width :] / without[:, : self._width]).ravel()
-            outgoing[answers] = sum(w * reply[shift:][cell] for shift, w in enumerate(weights))
+            outgoing[answers] = sum(w * reply[shift:].take(cell) for shift, w in enumerate(weights))
         return outgoing, means

@@ -54,7 +54,7 @@ class _Records:
         yes_asked, _, no_asked, _ = np.indices(total.shape)
         yes_next = (yes_asked < yes_most) & ((yes_asked <= no_asked) | (no_asked == no_most))
         full = (yes_asked == yes_most) & (no_asked == no_most)
-        return cls(a / total, b / total, yes_asked + no_asked, yes_next, full)
+        return cls(a / total, b / total, np.add(yes_asked, no_asked), yes_next, full)
 
     def after_check(self, value: Floats) -> Floats:
         """The expectation of `value`, over its last four axes, one calibration answer later."""

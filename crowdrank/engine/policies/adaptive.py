@@ -72,7 +72,7 @@ def _round_size(position: Position) -> float:
 def _allocate(position: Position, weight: Floats, size: float) -> Ints:
     """Share out `size` answers, less what calibration will take, in proportion to `weight`."""
     if position.checks:
-        together = min(_TOGETHER, np.count_nonzero(weight))
+        together = min(_TOGETHER, int(np.count_nonzero(weight)))
         weight = np.minimum(weight, np.partition(weight, -together)[-together])
     shown = int(weight.sum() / weight.max())
     total = size if size >= position.left else size / position.cost(shown)

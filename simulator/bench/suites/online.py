@@ -16,7 +16,7 @@ _WORKERS = 30
 
 
 def run(options: Options) -> Iterator[Figure]:
-    trials = options.trials or 30
+    trials = options.trials or 20
     scenario = preset("field").changed(
         items=250, budgets=[40], policies=["adaptive"], seed=options.seed
     )

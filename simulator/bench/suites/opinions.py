@@ -13,7 +13,7 @@ from simulator.scenarios import preset
 from simulator.trials import replayed
 
 _FILES = {"jester": "jester.csv.gz", "vtaiwan": "vtaiwan.csv", "cuisines": "cuisines.csv"}
-_TRIALS = 100
+_TRIALS = 60
 
 
 def run(options: Options) -> Iterator[Figure]:
