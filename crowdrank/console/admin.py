@@ -86,6 +86,10 @@ class TokenAdmin(OwnersAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[ApiToken]:
         return ApiToken.objects.filter(user=pages.owner(request))
 
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        """Deleting an account takes its tokens along."""
+        return request.user.has_perm("auth.delete_user")
+
     def get_urls(self) -> list[URLPattern]:
         return [self.route("", tokens.page, "changelist")]
 

@@ -125,3 +125,9 @@ def test_an_account_made_by_a_superuser_can_log_in(admin_client):
     form = {"username": "cy", "password1": password, "password2": password}
     admin_client.post("/admin/auth/user/add/", form | {"usable_password": "true"})
     assert User.objects.get(username="cy").is_staff
+
+
+def test_a_superuser_deletes_an_account_that_has_tokens(admin_client, owner):
+    tokens.create_api_token(owner, "Laptop")
+    admin_client.post(f"/admin/auth/user/{owner.pk}/delete/", {"post": "yes"})
+    assert not User.objects.filter(pk=owner.pk).exists()

@@ -30,6 +30,13 @@ document.addEventListener("input", ({ target }) => {
   if (goal) goal.checked = true;
 });
 
+// The theme writes a chosen file's name into the nearest text field, as its own widget needs.
+document.addEventListener(
+  "change",
+  (event) => event.target.matches(".cr [type=file]") && event.stopPropagation(),
+  { capture: true },
+);
+
 // When the session has ended, the reply is the login page, which is no piece of this one.
 document.addEventListener("htmx:beforeSwap", (event) => {
   if (new URL(event.detail.xhr.responseURL).pathname === location.pathname) return;
