@@ -61,7 +61,7 @@ def calibration_anchor(answers: Answers, fit: Fit, channel: str) -> Anchor:
     score = (weight * (np.array([0, 1]) - yes)).sum(axis=(0, 2))
     precision = (weight * (b - a)).sum(axis=(0, 2))
     p = FINE.points
-    if channel == "general" and precision.all():
+    if channel == "general":
         ways, mix = np.array([1 - p, p]), np.eye(2)
     else:
         # One freedom is left: a stretch about the rate at which all workers agree.

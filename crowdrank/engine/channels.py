@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from crowdrank.engine.arrays import Floats, Ints
+from crowdrank.engine.arrays import Floats
 
 _EDGE = 0.004
 """Nobody is taken to be surer than this, so that one slip cannot rule anything out."""
@@ -21,8 +21,6 @@ class Kinds:
     a: Floats
     b: Floats
     shares: Floats
-    mirror: Ints | None
-    """For each kind, the one with yes and no swapped, where the channel allows a lean."""
 
 
 def _levels(count: int) -> tuple[Floats, Floats]:
@@ -43,14 +41,12 @@ def kinds(channel: str) -> Kinds:
         levels, spans = _levels(15)
         a, b = (axis.ravel() for axis in np.meshgrid(levels, levels, indexing="ij"))
         spans = np.outer(spans, spans).ravel()
-        mirror = np.arange(len(a)).reshape(len(levels), -1)[::-1, ::-1].T.ravel()
     else:
         a, spans = _levels(41)
         b = 1 - a if channel == "symmetric" else np.full_like(a, 1 - _EDGE)
-        mirror = None
     careful = ((1 - a) * b) ** (5 if channel != "symmetric" else 2.5)
     heedless = np.exp(-0.5 * ((b - a) / 0.08) ** 2)
-    return Kinds(a, b, _mix(spans, (0.7, careful), (0.15, heedless), (0.15, a**0)), mirror)
+    return Kinds(a, b, _mix(spans, (0.7, careful), (0.15, heedless), (0.15, a**0)))
 
 
 def centre(channel: str) -> float:

@@ -64,9 +64,7 @@ def fit_jointly(
     factors = np.array([[1 - kind.a, 1 - kind.b], [kind.a, kind.b]])
     check_chance = factors.transpose(1, 0, 2).reshape(4, -1)
     checks = answers.checks.reshape(-1, 4).astype(np.float32)
-    # Known answers of one kind alone say nothing of lean, so the crowd is taken to have none.
-    lopsided = np.count_nonzero(answers.checks.sum(axis=(0, 2))) == 1
-    law = Mixture(kind.shares, _IMAGINED_WORKERS, kind.mirror if lopsided else None)
+    law = Mixture(kind.shares, _IMAGINED_WORKERS)
 
     items = Side(
         answers.question[rows], answers.items, np.array([[1 - points, points]]), prior, rng

@@ -23,6 +23,9 @@ def estimate_by_likelihood(answers: Answers, channel: str, rng: np.random.Genera
     """
     if not answers.spent:
         return _before_any_answer(answers, channel)
+    if channel == "general" and np.count_nonzero(answers.checks.sum(axis=(0, 2))) == 1:
+        # Known answers of one kind fix one end of the scale. Only symmetry can fix the other.
+        channel = "symmetric"
     fit = fit_jointly(
         answers, channel, COARSE.points, RatePrior(COARSE), rng, sweeps=8, tolerance=2e-3
     )

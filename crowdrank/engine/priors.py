@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from crowdrank.engine.arrays import Floats, Ints
+from crowdrank.engine.arrays import Floats
 from crowdrank.engine.grid import Grid
 
 
@@ -73,19 +73,15 @@ class RatePrior:
 class Mixture:
     """Free shares over a set of points, fitted by EM.
 
-    `weight` imagined members keep the shares near where they start while real ones are few. With
-    `mirror`, each point is held to the same share as its mirror image.
+    `weight` imagined members keep the shares near where they start while real ones are few.
     """
 
-    def __init__(self, start: Floats, weight: float, mirror: Ints | None = None) -> None:
+    def __init__(self, start: Floats, weight: float) -> None:
         self.shares = start
         self._imagined = weight * start
-        self._mirror = mirror
 
     def fit(self, likelihood: Floats, steps: int) -> None:
         for _ in range(steps):
             marginal = likelihood @ self.shares.astype(np.float32)
             members = self.shares * ((1 / marginal) @ likelihood) + self._imagined
-            if self._mirror is not None:
-                members = members + members[self._mirror]
             self.shares = members / members.sum()

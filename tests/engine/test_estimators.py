@@ -43,6 +43,13 @@ def test_calibration_fixes_the_sign_for_a_contrary_crowd(estimator):
     assert found.worker_quality.mean() == pytest.approx(-0.8, abs=0.1)
 
 
+@pytest.mark.parametrize("known", [0, 1])
+def test_known_answers_of_one_kind_still_fix_the_scale(known):
+    found = estimate(sample(RATES, FLIPS, 1 - FLIPS, per_worker=100, calibration=[known] * 5))
+    assert np.polyfit(found.rate, RATES, 1)[0] == pytest.approx(1, abs=0.07)
+    assert coverage(found) > 0.9
+
+
 def test_the_spectral_weights_are_the_leading_right_singular_vector():
     block = np.random.default_rng(0).random((40, 30)) < 0.5 + np.outer(RATES[:40] - 0.5, FLIPS[:30])
     weights = Matrix.dense(block, 0.5).leading_weights()
