@@ -20,9 +20,6 @@ def bulk_transaction() -> Iterator[None]:
         sql.run(f"PRAGMA cache_size = -{_CACHE_KILOBYTES}")
     try:
         with transaction.atomic():
-            if connection.vendor == "postgresql":
-                # Checking millions of rows between two statements is not a hung process.
-                sql.run("SET LOCAL idle_in_transaction_session_timeout = '10min'")
             yield
     finally:
         if usual is not None:
