@@ -1,7 +1,9 @@
 """Values from a request that go straight into a database query."""
 
 import re
+from typing import Any
 
+from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest
 
 from crowdrank.console.pages import ID
@@ -10,6 +12,10 @@ from crowdrank.console.pages import ID
 def sought(request: HttpRequest) -> str:
     """What is in the search box. PostgreSQL refuses a NUL, and no stored text has one."""
     return request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+
+def paged(request: HttpRequest, rows: Any, size: int) -> Page:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
 
 
 def ids(request: HttpRequest, name: str) -> list[int]:

@@ -62,7 +62,7 @@ _CHOICES = {
         "mean": "Plain mean",
     },
     "channel": {
-        "general": "General: careless, lenient or harsh (recommended)",
+        "general": "General: any kind (recommended)",
         "symmetric": "Symmetric: either mistake is as likely",
         "one-sided": "One-sided: only a wrong yes",
     },
@@ -158,7 +158,7 @@ class SettingsForm(forms.Form):
 
 def _field(column: Any) -> forms.Field:
     label, help_text = _WORDS[column.name]
-    options = {
+    options: dict[str, Any] = {
         "label": label,
         "help_text": help_text,
         "required": column.name in ("name", "question"),

@@ -4,14 +4,13 @@ import hashlib
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from crowdrank.campaigns import lifecycle, rankings
 from crowdrank.campaigns.errors import Invalid
 from crowdrank.campaigns.models import Campaign
-from crowdrank.console import links, pages, refusals
+from crowdrank.console import links, pages, queries, refusals
 from crowdrank.console.forms.settings import BudgetForm
 
 ITEMS_A_PAGE = 20
@@ -91,7 +90,7 @@ def _figures(request: HttpRequest, campaign: Campaign) -> dict[str, Any]:
     board = rankings.leaderboard(campaign)
     if board is not None and campaign.responses_seen:
         figures["result"] = board.result
-        figures["leaders"] = Paginator(board, ITEMS_A_PAGE).get_page(request.GET.get("page"))
+        figures["leaders"] = queries.paged(request, board, ITEMS_A_PAGE)
     rounds = campaign.rounds.filter(opened_at__isnull=False, stop="").order_by("-number")
     figures["rounds"] = list(rounds.values("number", "in_play")[:ROUNDS_SHOWN])[::-1]
     figures["bar"] = campaign.upper if campaign.goal_kind == Campaign.GoalKind.THRESHOLD else None

@@ -2,7 +2,6 @@
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -39,7 +38,7 @@ def listing(request: HttpRequest, campaign: Campaign) -> HttpResponse:
         campaign,
         "items",
         "console/items.html",
-        rows=Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page")),
+        rows=queries.paged(request, rows, ROWS_A_PAGE),
         calibration=calibration,
         removable=campaign.status == Campaign.Status.DRAFT and not campaign.response_count,
     )

@@ -1,7 +1,8 @@
 """A campaign's workers, and what an owner can do about one."""
 
+from typing import Any
+
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import F
 from django.db.models.functions import NullIf
 from django.http import HttpRequest, HttpResponse
@@ -15,7 +16,7 @@ from crowdrank.console import pages, queries, refusals
 ROWS_A_PAGE = 50
 
 _CHECKS = F("yes_answered") + F("no_answered")
-_COLUMNS = {
+_COLUMNS: dict[str, tuple[str, Any]] = {
     "worker": ("Worker", F("name")),
     "quality": ("Quality", F("quality")),
     "lean": ("Lean", F("lean")),
@@ -50,7 +51,7 @@ def page(request: HttpRequest, campaign: Campaign) -> HttpResponse:
         campaign,
         "workers",
         "console/workers.html",
-        rows=Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page")),
+        rows=queries.paged(request, rows, ROWS_A_PAGE),
         columns=[(name, f"-{name}", label) for name, (label, _) in _COLUMNS.items()],
         order=order,
     )
