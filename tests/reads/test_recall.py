@@ -38,3 +38,10 @@ def test_the_default_finds_the_overlaps_of_real_pacbio_reads():
         found.setdefault(overlap.query, []).append(overlap.target)
     assert truths.recall(truth, found).mean() > 0.985
     assert truths.precision(truth, found).mean() > 0.985
+
+
+def test_the_sample_reads_overlap_where_their_positions_say(fixtures):
+    truth = truths.from_positions(fixtures / "positions.tsv")
+    found = list(find_overlaps(fixtures / "reads.fa", top=1))
+    assert len(found) == len(truth)
+    assert all(o.overlap_bases == pytest.approx(truth[o.query][o.target], rel=0.25) for o in found)
