@@ -34,7 +34,7 @@ class Plan:
     stage: int
     """How many times halving or thresholding has cut the field."""
     in_play: Bools
-    """Items that are not decided for good. Under `adaptive`, those that the round asks about."""
+    """Items that are not decided for good. Under `adaptive`, those that hold 95% of the doubt."""
     accepted: Bools
     """Items that thresholding has selected for good."""
     target: Ints

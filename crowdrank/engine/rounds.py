@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crowdrank.engine.answers import Answers
-from crowdrank.engine.arrays import Ints
+from crowdrank.engine.arrays import Bools, Floats, Ints
 from crowdrank.engine.design import Design
 from crowdrank.engine.errors import check_count
 from crowdrank.engine.estimators import estimate
@@ -38,7 +38,7 @@ def advance(
     """
     position = _position(design, answers, previous, spent)
     move = next_move(position)
-    shown, skills = move.demand > 0, position.estimate.skills
+    skills = position.estimate.skills
     visit = fixed_rule(min(FIXED_CHECKS, len(answers.calibration)))
     standing: Ints = np.zeros(answers.workers, np.int8)
     if design.policy == "adaptive" and skills and not move.stop:
@@ -52,7 +52,7 @@ def advance(
         standing=standing,
         stop=move.stop,
         stage=move.stage.number,
-        in_play=shown if design.policy == "adaptive" else move.stage.in_play,
+        in_play=_in_doubt(move) if design.policy == "adaptive" else move.stage.in_play,
         accepted=move.stage.accepted,
         target=move.stage.target,
         share=move.stage.share,
@@ -121,7 +121,19 @@ def _position(design: Design, answers: Answers, plan: Plan | None, spent: int | 
     )
 
 
+def _worth(move: Move) -> Floats:
+    return move.demand.astype(float) if move.usefulness is None else move.usefulness
+
+
+def _in_doubt(move: Move) -> Bools:
+    """The items that a round spends nearly all its answers on."""
+    worth = _worth(move)
+    rising = np.sort(worth)
+    running = np.cumsum(rising)
+    return (worth >= rising[np.searchsorted(running, 0.05 * running[-1])]) & (worth > 0)
+
+
 def _spare(move: Move) -> Ints:
-    worth = move.demand if move.usefulness is None else move.usefulness
+    worth = _worth(move)
     order = np.argsort(-worth, kind="stable")[:_MOST_SPARE]
     return order[worth[order] > worth.max() / 1000]

@@ -127,6 +127,13 @@ def test_adaptive_spends_on_the_items_near_the_cut():
     assert count[40:42].min() > 2 * count[42]
 
 
+def test_adaptive_counts_as_in_play_only_the_items_in_doubt():
+    design, rates = Design(TopK(1, 10**4)), np.array([0.05, 0.6, 0.6, 0.05])
+    assert advance(design, Answers.of(4), None).plan.in_play.all()
+    plan = advance(design, sample(rates, np.zeros(30), np.ones(30)), None).plan
+    assert plan.in_play.tolist() == [False, True, True, False]
+
+
 def test_suggestions_add_up_to_the_budget_and_favour_the_doubtful():
     answers = sample(np.array([0.05, 0.6, 0.6, 0.05]), np.zeros(30), np.ones(30))
     wanted = suggest(Design(TopK(1, 1)), answers, 101)
