@@ -12,7 +12,9 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 from rest_framework.response import Response
 
+from crowdrank.api.authentication import WorkerAuthentication
 from crowdrank.campaigns.errors import Conflict, Forbidden, Invalid
+from crowdrank.campaigns.tokens import SignedOut
 from crowdrank.engine.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -21,6 +23,8 @@ MAX_DETAILS = 20
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response:
+    if isinstance(error, SignedOut):
+        error = exceptions.AuthenticationFailed(WorkerAuthentication.refusal)
     if isinstance(error, Forbidden):
         return _reply(403, error.code, str(error))
     if isinstance(error, Invalid):

@@ -44,5 +44,5 @@ class OwnerScheme(OpenApiAuthenticationExtension):
 
 
 class WorkerScheme(OwnerScheme):
-    target_class = "crowdrank.api.authentication.WorkerAuthentication"
+    target_class = "crowdrank.api.authentication.RecalledWorkerAuthentication"
     name = "workerToken"

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from crowdrank.api import worker_serializers as shapes
-from crowdrank.api.authentication import WorkerAuthentication
+from crowdrank.api.authentication import RecalledWorkerAuthentication
 from crowdrank.api.fields import read
 from crowdrank.api.throttling import JoinThrottle
 from crowdrank.campaigns import responses, visits, workers
@@ -40,7 +40,7 @@ class Join(APIView):
 
 
 class Next(APIView):
-    authentication_classes = [WorkerAuthentication]
+    authentication_classes = [RecalledWorkerAuthentication]
 
     @extend_schema(request=shapes.NextSerializer, responses=shapes.WorkSerializer)
     def post(self, request: Request) -> Response:
@@ -60,7 +60,7 @@ class Next(APIView):
 
 
 class Answers(APIView):
-    authentication_classes = [WorkerAuthentication]
+    authentication_classes = [RecalledWorkerAuthentication]
 
     @extend_schema(request=shapes.AnswerSerializer(many=True), responses=shapes.StoredSerializer)
     def post(self, request: Request) -> Response:

@@ -4,7 +4,7 @@ A round trip costs more than a short statement, and planning one costs more than
 """
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache
@@ -12,6 +12,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from django.db import DEFAULT_DB_ALIAS, Error, connections, transaction
+from psycopg.pq import Escaping
 
 Rows = list[tuple[Any, ...]]
 
@@ -61,15 +62,15 @@ class Batch:
         database = connections[DEFAULT_DB_ALIAS]
         with database.cursor() as cursor:
             known = _prepared.setdefault(database.connection, set())
+            escape = Escaping(database.connection.pgconn).escape_literal
             script = list(opening)
             for statement, parameters, _ in waiting:
                 prepare, execute = _commands(statement, len(parameters))
                 if statement not in known:
                     cursor.execute(prepare)
                     known.add(statement)
-                script.append(execute)
-            values = [value for _, parameters, _ in waiting for value in parameters]
-            cursor.execute("; ".join([*script, closing]), values)
+                script.append(execute % tuple(_literal(value, escape) for value in parameters))
+            cursor.execute("; ".join([*script, closing]))
             results = cursor.cursor
             if opening:
                 results.nextset()
@@ -77,6 +78,13 @@ class Batch:
                 if results.pgresult.ntuples:
                     rows += results.fetchall()
                 results.nextset()
+
+
+def _literal(value: object, escape: Callable[[bytes], bytes]) -> str:
+    """The prepared statement knows each parameter's type, and converts quoted text to it."""
+    if value is None:
+        return "NULL"
+    return str(value) if type(value) is int else escape(str(value).encode()).decode()
 
 
 @cache

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from decimal import Decimal
 from functools import cache
 from typing import Any, Generic, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db import DEFAULT_DB_ALIAS, connection, models
+from django.db.models.base import ModelState
 
 from crowdrank.campaigns import sql
 
@@ -40,8 +42,11 @@ class Edit(Generic[M]):
             for place, decode in decoders:
                 if values[place] is not None:
                     values[place] = decode(values[place])
-            self._instance = model.from_db(DEFAULT_DB_ALIAS, names, values)
-            self._before = dict(vars(self._instance))
+            # As unpickling does it: the constructor takes longer than the query.
+            self._instance, state = model.__new__(model), ModelState()
+            state.adding, state.db = False, DEFAULT_DB_ALIAS
+            self._before = dict(zip(names, values, strict=True))
+            vars(self._instance).update(self._before, _state=state)
         return self._instance
 
     def changed(self, name: str) -> bool:
@@ -51,9 +56,8 @@ class Edit(Generic[M]):
         now, fields, before = vars(self.get()), _fields(self._model), self._before
         changed = [fields[n] for n, v in now.items() if before.get(n, ...) != v and n in fields]
         if changed:
-            database = connections[DEFAULT_DB_ALIAS]
             assignments = ", ".join(f'"{field.column}" = %s' for field in changed)
-            values = [field.get_db_prep_save(now[field.attname], database) for field in changed]
+            values = [_parameter(field, now[field.attname]) for field in changed]
             table = self._model._meta.db_table
             sql.ask(f"UPDATE {table} SET {assignments} WHERE id = %s", [*values, self._pk])
 
@@ -66,6 +70,12 @@ def editing(model: type[M], pk: int, ending: str = "") -> Iterator[M]:
     edit.save()
 
 
+def _parameter(field: "models.Field[Any, Any]", value: Any) -> Any:
+    if isinstance(value, datetime):
+        return sql.stamp(value)
+    return value if isinstance(value, int) else field.get_db_prep_save(value, connection)
+
+
 @cache
 def _fields(model: type[models.Model]) -> dict[str, "models.Field[Any, Any]"]:
     return {field.attname: field for field in model._meta.concrete_fields}
@@ -74,13 +84,13 @@ def _fields(model: type[models.Model]) -> dict[str, "models.Field[Any, Any]"]:
 @cache
 def _layout(
     model: type[models.Model], only: tuple[str, ...]
-) -> tuple[str, dict[str, None], list[tuple[int, Callable[[Any], Any]]]]:
+) -> tuple[str, list[str], list[tuple[int, Callable[[Any], Any]]]]:
     """The statement that reads the row, the attributes that it gives, and which to decode."""
     fields = [field for name, field in _fields(model).items() if not only or name in only]
     columns = ", ".join(f'"{field.column}"' for field in fields)
     return (
         f"SELECT {columns} FROM {model._meta.db_table} WHERE id = %s",
-        dict.fromkeys(field.attname for field in fields),
+        [field.attname for field in fields],
         [
             (at, _DECODERS[type(field)])
             for at, field in enumerate(fields)

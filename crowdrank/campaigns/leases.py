@@ -48,7 +48,7 @@ def grant(
         "campaigns_assignment",
         "campaign_id, worker_id, leased_at, expires_at, live, question_id",
         [(*shared, pick.question_id) for pick in picks],
-        "ON CONFLICT (question_id, worker_id) DO UPDATE SET live = excluded.live,"
+        "ON CONFLICT (worker_id, question_id) DO UPDATE SET live = excluded.live,"
         " leased_at = excluded.leased_at, expires_at = excluded.expires_at"
         " RETURNING id, question_id",
     )
@@ -64,7 +64,7 @@ def end(worker_id: int, ids: list[int]) -> Callable[[Campaign], dict[int, Ended]
     condition, listed = sql.among("id", ids)
     rows = sql.ask(
         f"DELETE FROM campaigns_assignment WHERE worker_id = %s AND {condition}"
-        " RETURNING id, question_id, live, leased_at,"
+        " RETURNING id, question_id, live, CAST(leased_at AS text),"
         " (SELECT q.known_answer FROM campaigns_question q WHERE q.id = question_id)",
         [worker_id, listed],
     )

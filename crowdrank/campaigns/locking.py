@@ -16,6 +16,8 @@ from crowdrank.campaigns.editing import Edit, editing
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.wakeup import alarm
 
+# NO KEY lets others insert rows that refer to the campaign, such as a share.
+_ROW_LOCK = "FOR NO KEY UPDATE"
 _FOR_WORKERS = (
     *("id", "status", "created_at", "budget", "max_visit", "lease_seconds", "due"),
     *("completion_code", "completion_url", "screened_out_code", "screened_out_url"),
@@ -33,7 +35,8 @@ def locked(campaign_id: int) -> Iterator[Campaign]:
     Changes to its fields are written on the way out; an exception undoes everything. Do not nest
     it: the outer copy would miss the inner one's changes.
     """
-    with _transaction(), editing(Campaign, campaign_id, _row_lock()) as campaign:
+    ending = _ROW_LOCK if connection.vendor == "postgresql" else ""
+    with _transaction(), editing(Campaign, campaign_id, ending) as campaign:
         was_due = campaign.due
         yield campaign
         if campaign.due and not was_due:
@@ -48,7 +51,7 @@ def turn(campaign_id: int) -> Iterator[Edit[Campaign]]:
     """
     batched = connection.vendor == "postgresql"
     with batched_transaction() if batched else _transaction():
-        edit = Edit(Campaign, campaign_id, _row_lock(), _FOR_WORKERS)
+        edit = Edit(Campaign, campaign_id, _ROW_LOCK if batched else "", _FOR_WORKERS)
         yield edit
         edit.save()
     if edit.changed("due"):
@@ -62,11 +65,6 @@ def _transaction() -> Iterator[None]:
     queues = connection.vendor == "sqlite" and not connection.in_atomic_block
     with _sqlite_turn if queues else nullcontext(), transaction.atomic():
         yield
-
-
-def _row_lock() -> str:
-    # NO KEY lets others insert rows that refer to the campaign, such as a share.
-    return "" if connection.vendor == "sqlite" else "FOR NO KEY UPDATE"
 
 
 def mark_changed(campaign: Campaign) -> None:

@@ -31,10 +31,9 @@ class Answer:
 def submit(bearer: Bearer, answers: Sequence[Answer]) -> int:
     """Store the whole batch or raise. Returns how many were new: a repeat changes nothing."""
     entries = _first_entries(answers)
-    if not entries:
-        return 0
     with turn(bearer.campaign_id) as locking:
         own, ending = Edit(Worker, bearer.worker_id), leases.end(bearer.worker_id, list(entries))
+        bearer.confirm()
         campaign, worker, now = locking.get(), own.get(), timezone.now()
         ended = ending(campaign)
         _check_repeats(worker, {e: answers[e] for pk, e in entries.items() if pk not in ended})

@@ -110,6 +110,8 @@ def _conclude(before: Campaign, outcome: Outcome) -> bool:
         current = campaign.status == before.status and not (changed and stops)
         if current:
             _store(campaign, outcome)
+            fields = {"campaign": campaign.pk, "seconds": round(outcome.seconds, 3)}
+            logger.info("Estimated at round %s", campaign.round_number, extra={"fields": fields})
         campaign.due = campaign.due or changed
     if campaign.due:
         alarm.set()

@@ -36,14 +36,14 @@ def marks(values: Sequence[object]) -> str:
 def among(column: str, ids: Iterable[int]) -> tuple[str, str]:
     """A condition and its one parameter. The text is the same for any number of ids."""
     listed = ",".join(map(str, ids))
-    if connection.vendor == "postgresql":
+    if batching.current.get() or connection.vendor == "postgresql":
         return f"{column} = ANY(%s::bigint[])", f"{{{listed}}}"
     return f"{column} IN (SELECT value FROM json_each(%s))", f"[{listed}]"
 
 
 def stamp(moment: datetime) -> str:
-    """`moment` as a parameter."""
-    return str(connection.ops.adapt_datetimefield_value(moment))
+    """`moment` as a parameter. Django keeps both databases in UTC."""
+    return str(moment.astimezone(UTC).replace(tzinfo=None))
 
 
 def moment(value: str | datetime) -> datetime:

@@ -2,7 +2,8 @@
 
 import hashlib
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from django.contrib.auth.models import User
 from django.utils import timezone
@@ -20,7 +21,20 @@ class Bearer:
 
     campaign_id: int
     worker_id: int
+    unchecked: str = field(default="", compare=False)
+    """The token's digest, if it was only remembered."""
     is_authenticated = True
+
+    def confirm(self) -> None:
+        """Raise `SignedOut` if a remembered token is gone. Call it once the reads are asked for."""
+        if self.unchecked and not sql.run(
+            "SELECT 1 FROM campaigns_workertoken WHERE digest = %s", [self.unchecked]
+        ):
+            raise SignedOut
+
+
+class SignedOut(Exception):
+    """The worker was erased, their campaign deleted, or the token displaced by newer ones."""
 
 
 def _digest(secret: str) -> str:
@@ -63,6 +77,24 @@ def drop_old_worker_tokens(worker_id: int) -> None:
         " campaigns_workertoken WHERE worker_id = %s ORDER BY id + 0 DESC LIMIT 1 OFFSET %s)",
         [worker_id, worker_id, TOKENS_PER_WORKER],
     )
+
+
+def recall_worker(secret: str) -> Bearer | None:
+    """`find_worker` with no query for a token seen before. The caller must `confirm` the result.
+
+    That check travels with the caller's own reads, which saves a round trip.
+    """
+    try:
+        return _remembered(secret)
+    except SignedOut:
+        return None
+
+
+@lru_cache(maxsize=10_000)
+def _remembered(secret: str) -> Bearer:
+    if (found := find_worker(secret)) is None:
+        raise SignedOut  # An exception is not cached.
+    return Bearer(found.campaign_id, found.worker_id, _digest(secret))
 
 
 def find_worker(secret: str) -> Bearer | None:

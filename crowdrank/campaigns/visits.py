@@ -70,6 +70,7 @@ def next_work(bearer: Bearer, limit: int, *, ahead: bool = False) -> Work:
     with turn(bearer.campaign_id) as locking:
         own = Edit(Worker, bearer.worker_id)
         holding, wanted = leases.held(bearer.worker_id), picking.wanted(bearer, limit)
+        bearer.confirm()
         campaign, worker, now = locking.get(), own.get(), timezone.now()
         if leases.expire(campaign, now):
             holding, wanted = leases.held(bearer.worker_id), picking.wanted(bearer, limit)

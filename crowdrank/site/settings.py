@@ -62,9 +62,10 @@ MIDDLEWARE = [
     "crowdrank.site.middleware.probes",
     "crowdrank.site.middleware.observe",
     "django.middleware.security.SecurityMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "crowdrank.site.middleware.shortcut",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "crowdrank.site.middleware.limit_bodies",
@@ -131,7 +132,7 @@ LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 
 USE_I18N = False
-TIME_ZONE = env.read("CROWDRANK_TIME_ZONE", str, "UTC")
+TIME_ZONE = env.read("CROWDRANK_TIME_ZONE", env.zone, "UTC")
 
 # Static files are served straight from the installed apps, so there is nothing to collect.
 STATIC_URL = "/static/"
@@ -164,7 +165,7 @@ UNFOLD = theme.UNFOLD
 
 CELERY_BROKER_URL = env.read("CELERY_BROKER_URL", str, "")
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None

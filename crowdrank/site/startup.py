@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+from importlib import import_module
 
 from crowdrank.engine.errors import InputError
 
@@ -13,18 +14,24 @@ def run_command(arguments: list[str]) -> None:
     from django.core.management import execute_from_command_line
 
     os.environ["DJANGO_SETTINGS_MODULE"] = SETTINGS
+    import_module(SETTINGS)  # A refusal is reported here, and not buried by the command.
     execute_from_command_line(arguments)
+
+
+def set_up() -> None:
+    import django
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = SETTINGS
+    django.setup()
 
 
 def prepare() -> None:
     """Set Django up and bring the database's tables up to date."""
-    import django
     from django.conf import settings
     from django.core.management import call_command
     from django.db import DatabaseError, connection
 
-    os.environ["DJANGO_SETTINGS_MODULE"] = SETTINGS
-    django.setup()
+    set_up()
     # `serve` and `adduser` are often started together, on a database that is still empty.
     with open(settings.CROWDRANK_HOME / "migrate.lock", "w") as turn:
         fcntl.flock(turn, fcntl.LOCK_EX)

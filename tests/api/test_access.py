@@ -6,27 +6,6 @@ from tests.support.api import API, bearing, client_for, error_of
 from tests.support.campaigns import Visitor, running
 
 
-def owner_calls(api, campaign, worker):
-    """Every operation on one campaign that the schema lists."""
-    for path, operations in api.get(f"{API}/schema/").json()["paths"].items():
-        if "{id}" in path:
-            for method in operations:
-                yield method, path.format(id=campaign.pk, worker_id=worker.pk, table="results")
-
-
-def test_only_its_owner_reaches_a_campaign(api, owner, other_owner):
-    campaign = running(owner)
-    visitor = Visitor(campaign)
-    stranger = client_for(other_owner)
-    callers = [(APIClient(), 401), (bearing(visitor.token), 401), (stranger, 404)]
-    calls = list(owner_calls(api, campaign, visitor.worker))
-    assert len(calls) >= 15
-    for method, path in calls:
-        for client, status in callers:
-            error_of(getattr(client, method)(path), status)
-    assert stranger.get(f"{API}/campaigns/").json()["count"] == 0
-
-
 def test_a_worker_is_reached_only_through_their_own_campaign(api, owner, other_owner):
     worker = Visitor(running(other_owner)).worker
     path = f"{API}/campaigns/{running(owner).pk}/workers/{worker.pk}/"

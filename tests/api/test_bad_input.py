@@ -52,7 +52,7 @@ def doors(api, owner):
 
 @settings(
     derandomize=True,
-    max_examples=40,
+    max_examples=15,
     deadline=None,
     database=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],

@@ -60,10 +60,12 @@ def test_erasing_a_worker_keeps_their_responses_and_nothing_that_names_them(api,
     campaign = running(owner)
     visitor = Visitor(campaign, "ann@example.org")
     visitor.answer(visitor.ask().questions[:4])
+    assert bearing(visitor.token).post(f"{API}/work/next/").status_code == 200
     url = f"{API}/campaigns/{campaign.pk}"
     row = api.post(f"{url}/workers/{visitor.worker.pk}/erase/").json()
     assert (row["worker"][:7], row["answers"], fresh(campaign).leased) == ("erased-", 4, 0)
     error_of(bearing(visitor.token).post(f"{API}/work/next/"), 401)
+    error_of(bearing(visitor.token).post(f"{API}/work/answers/", []), 401)
     exported = b"".join(api.get(f"{url}/export/responses/").streaming_content).decode()
     assert (exported.count(row["worker"]), exported.count("ann@")) == (4, 0)
     assert_books_balance(campaign)

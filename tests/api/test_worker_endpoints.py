@@ -49,7 +49,9 @@ def test_a_calibration_question_looks_and_is_acknowledged_like_an_item(owner):
         ({"assignment": 2**62}, "assignment"),
         ({"assignment": 2**70}, "assignment"),
         ({"assignment": None}, "assignment"),
+        ({"assignment": True}, "assignment"),
         ({"seconds": "nan"}, "seconds"),
+        ({"seconds": -1}, "seconds"),
     ],
 )
 def test_an_invalid_batch_stores_nothing_and_names_the_entry(owner, change, field):
@@ -73,7 +75,7 @@ def test_an_unknown_join_key_is_not_found(db):
 
 
 def test_the_hot_endpoints_use_a_fixed_number_of_queries(owner):
-    """On PostgreSQL they are round trips: the token, the reads, and the writes."""
+    """On PostgreSQL they are round trips: one for the reads, and one for the writes."""
     worker = joined(running(owner, items=200, budget=4000).join_key)
     for _ in range(2):  # The first use of a statement prepares it.
         worker.post(ANSWERS, all_yes(worker.post(NEXT)))
@@ -83,7 +85,7 @@ def test_the_hot_endpoints_use_a_fixed_number_of_queries(owner):
             reply = worker.post(url, body)
         return reply, sum("SAVEPOINT" not in query["sql"] for query in queries)
 
-    pinned = {"postgresql": (3, 3), "sqlite": (8, 7)}[connection.vendor]
+    pinned = {"postgresql": (2, 2), "sqlite": (8, 7)}[connection.vendor]
     for limit in (1, 50):
         work, to_ask = counted(NEXT, {"limit": limit})
         reply, to_answer = counted(ANSWERS, all_yes(work))

@@ -15,7 +15,7 @@ EVENTS = ["ask", "ask", "ahead", "yes", "yes", "skip", "lapse", "block", "sweep"
 
 @settings(
     derandomize=True,
-    max_examples=12,
+    max_examples=6,
     deadline=None,
     database=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],

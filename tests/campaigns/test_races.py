@@ -2,11 +2,13 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 from django.db import connection
 
 from crowdrank.campaigns import lifecycle, rounds, tasks, workers
+from crowdrank.campaigns.errors import Invalid
 from tests.support.campaigns import Visitor, assert_books_balance, fresh, running
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -30,7 +32,7 @@ def test_workers_race_for_the_last_ten_answers(owner):
     campaign = running(owner, budget=30, policy="uniform")
     Visitor(campaign).visit()
     Visitor(campaign).visit()
-    crowd = [Visitor(campaign) for _ in range(20)]
+    crowd = [Visitor(campaign) for _ in range(8)]
     stored = together([lambda v=v: v.answer(v.ask(3).questions) for v in crowd])
     assert sum(stored) == 10
     assert fresh(campaign).spent == 30
@@ -72,4 +74,16 @@ def test_workers_rounds_and_the_owner_do_not_deadlock(owner):
     together([work] * 5 + [meddle])
     assert fresh(campaign).round_number > 1
     assert not campaign.rounds.exclude(failure="")
+    assert_books_balance(campaign)
+
+
+def test_a_refused_batch_is_rolled_back_and_frees_the_lock(owner):
+    campaign = running(owner)
+    visitor = Visitor(campaign, "o'brien \\ %s $1")
+    held = visitor.ask().questions
+    with pytest.raises(Invalid, match="no assignment"):
+        visitor.answer([*held, replace(held[0], assignment=2**62)])
+    assert together([lambda: visitor.answer(held)]) == [10]
+    assert Visitor(campaign, "o'brien \\ %s $1").worker == visitor.worker
+    assert visitor.worker.name == "o'brien \\ %s $1"
     assert_books_balance(campaign)

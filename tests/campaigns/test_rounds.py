@@ -77,14 +77,18 @@ def test_a_task_that_is_taken_over_stores_nothing(owner, during_estimation, cloc
     campaign = running(owner)
     fill_round(campaign)
 
+    shown = []
+
     def second_task():
         assert not rounds.refresh(campaign.pk)
         clock(settings.CROWDRANK_TAKEOVER_SECONDS + 1)
+        during_estimation(lambda: shown.append(fresh(campaign).failure))
         assert rounds.refresh(campaign.pk)
 
     during_estimation(second_task)
     assert not rounds.refresh(campaign.pk)
     assert (campaign.rounds.count(), fresh(campaign).failure) == (2, "")
+    assert "did not finish in time" in shown[0]
 
 
 def test_a_budget_raised_during_the_last_estimate_keeps_it_running(owner, during_estimation):

@@ -580,6 +580,7 @@ class Migration(migrations.Migration):
                     "worker",
                     models.ForeignKey(
                         db_constraint=False,
+                        db_index=False,
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="assignments",
                         to="campaigns.worker",
@@ -714,7 +715,7 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="assignment",
             constraint=models.UniqueConstraint(
-                fields=("question", "worker"), name="assignment_unique"
+                fields=("worker", "question"), name="assignment_unique"
             ),
         ),
         migrations.AddIndex(

@@ -17,7 +17,7 @@ class Assignment(models.Model):
         Campaign, models.CASCADE, related_name="assignments", db_constraint=False
     )
     worker = models.ForeignKey(
-        Worker, models.CASCADE, related_name="assignments", db_constraint=False
+        Worker, models.CASCADE, related_name="assignments", db_index=False, db_constraint=False
     )
     question = models.ForeignKey(
         Question, models.CASCADE, related_name="+", db_index=False, db_constraint=False
@@ -29,7 +29,7 @@ class Assignment(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(name="assignment_unique", fields=["question", "worker"])
+            models.UniqueConstraint(name="assignment_unique", fields=["worker", "question"])
         ]
 
     def __str__(self) -> str:

@@ -15,7 +15,7 @@ import httpx
 from simulator.bench.load.services import Process, Redis, postgres
 
 PROCESSES, THREADS = 2, 4
-NICENESS = 10
+NICENESS = 5
 """As in `deploy/`, for two cores."""
 
 _PATIENCE_SECONDS = 600
@@ -90,7 +90,8 @@ def production() -> Iterator[Site]:
         web = stack.enter_context(Process(serve, folder / "web.log", ready, env))
         celery = ["nice", f"-n{NICENESS}", sys.executable, "-m", "celery", "-A", "crowdrank.site"]
         celery += ["worker", "--concurrency=1", "--loglevel=INFO", "--without-mingle"]
-        worker = stack.enter_context(Process(celery, folder / "worker.log", r" ready\.", env))
+        celery += ["--without-gossip", "--without-heartbeat"]
+        worker = stack.enter_context(Process(celery, folder / "worker.log", r"\[queues\]", env))
         worker.wait_until_ready()
         token, port = web.wait_until_ready().groups()
         site = Site(int(port), token, secret)

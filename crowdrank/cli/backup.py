@@ -1,0 +1,30 @@
+"""`crowdrank backup` and `crowdrank restore`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crowdrank.site import startup
+
+
+def backup(file: Annotated[Path, typer.Argument(help="A new file.")]) -> None:
+    """Copy the whole database to a file. The site can keep running."""
+    startup.set_up()  # With no migration, so that it can come before an upgrade's.
+
+    from crowdrank.site import backups
+
+    backups.back_up(file)
+    print(f"Wrote {file}.", file=sys.stderr)
+
+
+def restore(file: Annotated[Path, typer.Argument(help="From `crowdrank backup`.")]) -> None:
+    """Fill an empty database from a backup of this or any earlier version."""
+    startup.set_up()
+
+    from crowdrank.site import backups
+
+    backups.restore(file)
+    startup.prepare()
+    print(f"Restored {file}.", file=sys.stderr)

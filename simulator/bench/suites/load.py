@@ -1,0 +1,67 @@
+"""The worker API in production on PostgreSQL: flat out, and with 200 workers at a human pace."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simulator.bench.figures import Figure, Options
+from simulator.bench.load.crowds import ARRIVAL_SECONDS, Load, field_crowd
+from simulator.bench.load.stack import Site, production
+from simulator.bench.trials import figure
+from simulator.experiments import Mean
+
+_ITEMS, _BUDGET = 1000, 160_000
+_SEATS = 16
+_WORKERS, _PACED_SECONDS = 200, 20
+
+
+def run(options: Options) -> Iterator[Figure]:
+    with production() as site:
+        yield from _flat_out(site, options)
+        yield from _paced(site, options, "paced", "fetching ten at a time")
+        yield from _paced(site, options, "paced_as_the_page", "fetching after every answer")
+
+
+def _flat_out(site: Site, options: Options) -> Iterator[Figure]:
+    """With no calibration questions, whose short opening batches would not be batches of ten."""
+    trials = options.trials or 5
+    people = field_crowd(_ITEMS, 0, options.seed).arrivals()
+    campaign = site.draft(_ITEMS, _BUDGET * max(trials, 5) // 5)
+    site.call("POST", f"{campaign['id']}/start/")
+
+    def load(manner: str, seconds: float) -> Load:
+        site.settle()  # An estimate must not slow the empty view down.
+        return Load(site.port, campaign["join_key"], people).run(manner, _SEATS, seconds)
+
+    warming = load("flat_out", 3)
+    empty, full = zip(
+        *((load("empty", 2), load("flat_out", 5)) for _ in range(trials)), strict=True
+    )
+    end = site.call("POST", f"{campaign['id']}/pause/")
+    yardstick, requests = (np.array([x.requests / x.elapsed for x in xs]) for xs in (empty, full))
+    answers = np.array([one.answers / one.elapsed for one in full])
+    lost = warming.answers + sum(one.answers for one in full) - end["spent"]
+    yield figure("batches of ten: answers a second", Mean.of(answers), at_least=1000)
+    yield figure("batches of ten: requests a second, joins included", Mean.of(requests))
+    yield figure("an empty authenticated view: requests a second", Mean.of(yardstick))
+    yield figure("requests over the empty view's", Mean.of(requests / yardstick), at_least=0.25)
+    yield Figure("rounds turned meanwhile", end["round"] - 1)
+    yield Figure("answers acknowledged minus answers stored", lost, at_least=0, at_most=0)
+
+
+def _paced(site: Site, options: Options, manner: str, how: str) -> Iterator[Figure]:
+    """The field scenario at 20 answers per item, so that rounds turn every few seconds."""
+    crowd = field_crowd(_ITEMS, 40, options.seed)
+    campaign = site.draft(_ITEMS, 20 * _ITEMS, [bool(known) for known in crowd.calibration])
+    site.call("POST", f"{campaign['id']}/start/")
+    site.settle()
+    load = Load(site.port, campaign["join_key"], crowd.arrivals())
+    load.run(manner, _WORKERS, ARRIVAL_SECONDS + _PACED_SECONDS)
+    end = site.call("POST", f"{campaign['id']}/pause/")
+    present = ARRIVAL_SECONDS / 2 + _PACED_SECONDS
+    name, slow = f"{_WORKERS} workers {how}", float(np.percentile(load.seconds, 95))
+    yield Figure(f"{name}: 95% of requests within", 1000 * slow, unit="ms", at_most=100)
+    waiting = 100 * load.waited / (_WORKERS * present)
+    yield Figure(f"{name}: time in wait", waiting, unit="%", at_most=2)
+    yield Figure(f"{name}: answers a second", load.answers / present)
+    yield Figure(f"{name}: rounds turned", end["round"] - 1)
