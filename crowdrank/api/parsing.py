@@ -16,7 +16,7 @@ class TooLarge(APIException):
     default_code = "too_large"
 
 
-def _refuse_constant(name: str) -> None:
+def refuse_constant(name: str) -> None:
     raise ValueError(f"{name} is not a number")
 
 
@@ -34,7 +34,7 @@ class BoundedJSONParser(BaseParser):
         if len(body) > self.limit:
             raise TooLarge(f"the body is over the limit of {self.limit:,} bytes")
         try:
-            return json.loads(body, parse_constant=_refuse_constant)
+            return json.loads(body, parse_constant=refuse_constant)
         except RecursionError:
             raise ParseError("the body is nested too deeply") from None
         except ValueError as error:

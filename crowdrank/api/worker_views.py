@@ -9,12 +9,14 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from crowdrank.api import worker_serializers as shapes
-from crowdrank.api.authentication import RecalledWorkerAuthentication
 from crowdrank.api.fields import read
 from crowdrank.api.throttling import JoinThrottle
+from crowdrank.api.working import WorkView
 from crowdrank.campaigns import responses, visits, workers
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.tokens import Bearer
+
+_FOR_JOINING = ("question", "instructions", "max_visit", "invite_only", "invite_secret")
 
 
 class Join(APIView):
@@ -25,7 +27,7 @@ class Join(APIView):
     @extend_schema(request=shapes.JoinSerializer, responses=shapes.JoinedSerializer)
     def post(self, request: Request, join_key: str) -> Response:
         """Get a worker's token. The same id again resumes the same visit."""
-        campaign = get_object_or_404(Campaign, join_key=join_key)
+        campaign = get_object_or_404(Campaign.objects.only(*_FOR_JOINING), join_key=join_key)
         body = read(shapes.JoinSerializer, request)
         worker, token = workers.admit(campaign, body.get("worker"), body.get("invite"))
         return Response(
@@ -39,35 +41,33 @@ class Join(APIView):
         )
 
 
-class Next(APIView):
-    authentication_classes = [RecalledWorkerAuthentication]
+class Next(WorkView):
+    is_plain = staticmethod(shapes.is_plain_next)
 
     @extend_schema(request=shapes.NextSerializer, responses=shapes.WorkSerializer)
     def post(self, request: Request) -> Response:
         """Lease questions. Asking again returns those already leased."""
-        asked: Any = request.data
-        if not shapes.is_plain_next(asked):
-            asked = read(shapes.NextSerializer, request)
-        limit = min(asked["limit"], visits.MAX_BATCH)
-        work = visits.next_work(cast(Bearer, request.user), limit, ahead=asked.get("ahead", False))
-        return Response(
-            vars(work)
-            | {
-                "questions": [vars(prompt) for prompt in work.questions],
-                "completion": work.completion and vars(work.completion),
-            }
-        )
+        return Response(self.work(cast(Bearer, request.user), read(shapes.NextSerializer, request)))
+
+    def work(self, bearer: Bearer, body: Any) -> dict[str, Any]:
+        limit = min(body["limit"], visits.MAX_BATCH)
+        work = visits.next_work(bearer, limit, ahead=body.get("ahead", False))
+        return vars(work) | {
+            "questions": [vars(prompt) for prompt in work.questions],
+            "completion": work.completion and vars(work.completion),
+        }
 
 
-class Answers(APIView):
-    authentication_classes = [RecalledWorkerAuthentication]
+class Answers(WorkView):
+    is_plain = staticmethod(shapes.are_plain_answers)
 
     @extend_schema(request=shapes.AnswerSerializer(many=True), responses=shapes.StoredSerializer)
     def post(self, request: Request) -> Response:
         """Store answers, all or none. Sending the same ones again is harmless."""
-        batch: Any = request.data
-        if not shapes.are_plain_answers(batch):
-            most = shapes.MAX_ANSWERS_PER_REQUEST
-            batch = read(shapes.AnswerSerializer, request, many=True, max_length=most)
-        answers = [responses.Answer(e["assignment"], e["answer"], e.get("seconds")) for e in batch]
-        return Response({"stored": responses.submit(cast(Bearer, request.user), answers)})
+        most = shapes.MAX_ANSWERS_PER_REQUEST
+        batch = read(shapes.AnswerSerializer, request, many=True, max_length=most)
+        return Response(self.work(cast(Bearer, request.user), batch))
+
+    def work(self, bearer: Bearer, body: Any) -> dict[str, Any]:
+        answers = [responses.Answer(e["assignment"], e["answer"], e.get("seconds")) for e in body]
+        return {"stored": responses.submit(bearer, answers)}

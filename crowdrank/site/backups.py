@@ -77,7 +77,7 @@ def _run(program: str, *arguments: str) -> None:
     options = connection.get_connection_params()
     # Anyone on the machine can read a command line, so the password goes by the environment.
     secret = {"PGPASSWORD": options.pop("password")} if "password" in options else {}
-    address = make_conninfo(**{n: v for n, v in options.items() if isinstance(v, str | int)})
+    address = make_conninfo("", **{n: v for n, v in options.items() if isinstance(v, str | int)})
     command = [program, "--no-password", f"--dbname={address}", *arguments]
     try:
         done = subprocess.run(command, env=os.environ | secret, capture_output=True, text=True)

@@ -17,6 +17,7 @@ from gunicorn.glogging import Logger
 
 from crowdrank.engine.errors import InputError
 
+_MEMORY = "/dev/shm"  # For the file that a process touches at every request.
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 
 
@@ -63,6 +64,11 @@ def run(host: str, port: int, processes: int, threads: int) -> None:
     get_resolver().check()  # Imports every view once, before the processes fork.
     connections.close_all()
     gc.freeze()  # Or each full collection walks every module, in the middle of a request.
+    gc.set_threshold(10_000)
+
+    def tidy(_: object) -> None:
+        if counts:
+            shutil.rmtree(counts, ignore_errors=True)
 
     def announce(_: object) -> None:
         if production:
@@ -80,11 +86,12 @@ def run(host: str, port: int, processes: int, threads: int) -> None:
             "keepalive": 75,
             "timeout": 120,
             "graceful_timeout": 20 if production else 3,
+            "worker_tmp_dir": _MEMORY if os.access(_MEMORY, os.W_OK) else None,
             "loglevel": "warning",
             "logger_class": _Logger,
             "secure_scheme_headers": {},  # CROWDRANK_PROXIES decides whom to believe.
             "when_ready": announce,
-            "on_exit": lambda _: counts and shutil.rmtree(counts, ignore_errors=True),
+            "on_exit": tidy,
         }
     ).run()
 
@@ -92,8 +99,12 @@ def run(host: str, port: int, processes: int, threads: int) -> None:
 def _listen(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family, backlog=2048)
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         raise InputError(
             f"cannot listen on port {port} of {host} ({error.strerror}): choose another with --port"
         ) from error
+    # gunicorn lends a thread to a new connection until it speaks, and browsers open spare ones.
+    if hasattr(socket, "TCP_DEFER_ACCEPT"):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 120)
+    return listener

@@ -18,7 +18,7 @@ CROWDRANK_QUIET_SECONDS = env.read("CROWDRANK_QUIET_SECONDS", env.seconds, 10.0)
 # How long a task may estimate before another takes over. Large campaigns get longer.
 CROWDRANK_TAKEOVER_SECONDS = env.read("CROWDRANK_TAKEOVER_SECONDS", env.seconds, 15.0)
 CROWDRANK_JOINS_PER_MINUTE = env.read("CROWDRANK_JOINS_PER_MINUTE", env.whole(1), 1200)
-CROWDRANK_WEBHOOK_NETWORKS = env.read("CROWDRANK_WEBHOOK_NETWORKS", env.networks, [])
+CROWDRANK_WEBHOOK_NETWORKS = env.read("CROWDRANK_WEBHOOK_NETWORKS", env.networks, env.networks(""))
 CROWDRANK_METRICS_TOKEN = env.read("CROWDRANK_METRICS_TOKEN", str, "")
 CROWDRANK_PRODUCTION = env.read("CROWDRANK_PRODUCTION", env.flag, False)
 # How many reverse proxies stand in front. Their X-Forwarded-For and -Proto are believed.
@@ -26,7 +26,7 @@ CROWDRANK_PROXIES = env.read("CROWDRANK_PROXIES", env.whole(0), int(CROWDRANK_PR
 
 SECRET_KEY = env.read("CROWDRANK_SECRET_KEY", str, "")
 DEBUG = env.read("CROWDRANK_DEBUG", env.flag, False)
-ALLOWED_HOSTS = env.read("CROWDRANK_ALLOWED_HOSTS", env.names, [])
+ALLOWED_HOSTS: list[str] = env.read("CROWDRANK_ALLOWED_HOSTS", env.names, [])
 
 if CROWDRANK_PRODUCTION:
     env.check_production(SECRET_KEY, ALLOWED_HOSTS, DEBUG)

@@ -95,7 +95,10 @@ def test_every_kind_of_error_has_the_one_shape(api, owner, monkeypatch):
             raise error
 
         monkeypatch.setattr(visits, "next_work", fail)
-        assert "secret" not in error_of(worker.post(f"{API}/work/next/"), status)["message"]
+        for body in ({"limit": 5}, {"limit": "5"}):  # Past DRF, and through it.
+            reply = worker.post(f"{API}/work/next/", body)
+            assert "secret" not in error_of(reply, status)["message"]
+            assert ("Retry-After" in reply) == (status == 503)
 
 
 def test_the_schema_is_valid_and_complete(tmp_path):

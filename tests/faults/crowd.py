@@ -142,4 +142,3 @@ class Crowd:
         estimates = self.as_owner("results/?page_size=1000")["results"]
         assert sum(one["answers"] for one in estimates) == len(rows)
         assert "database is locked" not in self.site.process.output
-        self.http.close()

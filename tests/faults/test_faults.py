@@ -105,7 +105,7 @@ def test_the_estimator_raises_and_the_owner_sees_it(production):
 
 def test_half_of_all_leases_are_abandoned(production):
     turns = itertools.cycle([True, False])
-    crowd = Crowd(production, budget=BUDGET // 2, lease_seconds=2)
+    crowd = Crowd(production, budget=BUDGET // 3, lease_seconds=1)
     crowd.finish(abandons=lambda: next(turns))
 
 

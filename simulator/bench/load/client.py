@@ -13,7 +13,8 @@ import numpy as np
 from simulator.crowds import Person
 
 _LENGTH = re.compile(rb"content-length: *(\d+)", re.IGNORECASE)
-_PATIENCE_SECONDS = 120
+_PATIENCE_SECONDS = 180
+"""For all that is done over one connection."""
 
 
 class Client:
@@ -31,10 +32,9 @@ class Client:
             f"Authorization: Bearer {self._token}\r\nContent-Type: application/json\r\n"
             f"Content-Length: {len(content)}\r\n\r\n{content}".encode()
         )
-        async with asyncio.timeout(_PATIENCE_SECONDS):
-            head = await self._reader.readuntil(b"\r\n\r\n")
-            length = _LENGTH.search(head)
-            reply = await self._reader.readexactly(int(length[1]) if length else 0)
+        head = await self._reader.readuntil(b"\r\n\r\n")
+        length = _LENGTH.search(head)
+        reply = await self._reader.readexactly(int(length[1]) if length else 0)
         self.seconds.append(time.perf_counter() - began)
         if not head.startswith(b"HTTP/1.1 200"):
             raise RuntimeError(f"{route} answered {head[9:12].decode()}: {reply[:500]!r}")
@@ -60,6 +60,7 @@ class Client:
 async def connect(port: int) -> AsyncIterator[Client]:
     reader, writer = await asyncio.open_connection("127.0.0.1", port)
     try:
-        yield Client(reader, writer)
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            yield Client(reader, writer)
     finally:
         writer.close()

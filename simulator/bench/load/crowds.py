@@ -91,7 +91,7 @@ class Load:
             for _ in range(person.visit):
                 if not held or not self._going():
                     break
-                # To a fixed beat, so that a slow server is not given less to do.
+                # A request's time comes out of the worker's second, and is not added to it.
                 beat = max(beat + 1, time.monotonic())
                 await asyncio.sleep(beat - time.monotonic())
                 stored = await client.answer([held.pop(0)])

@@ -24,8 +24,8 @@ _PATIENCE_SECONDS = 600
 class Site:
     """The owner's side of it."""
 
-    def __init__(self, port: int, token: str, metrics_token: str) -> None:
-        self.port, self._metrics_token = port, metrics_token
+    def __init__(self, port: int, token: str, metrics_token: str, database_url: str) -> None:
+        self.port, self._metrics_token, self.database_url = port, metrics_token, database_url
         self.http = httpx.Client(
             base_url=f"http://127.0.0.1:{port}",
             headers={"Authorization": f"Bearer {token}", "X-Forwarded-Proto": "https"},
@@ -94,6 +94,6 @@ def production() -> Iterator[Site]:
         worker = stack.enter_context(Process(celery, folder / "worker.log", r"\[queues\]", env))
         worker.wait_until_ready()
         token, port = web.wait_until_ready().groups()
-        site = Site(int(port), token, secret)
+        site = Site(int(port), token, secret, database.url)
         stack.callback(site.http.close)
         yield site

@@ -43,16 +43,17 @@ def _flat_out(site: Site, options: Options) -> Iterator[Figure]:
     lost = warming.answers + sum(one.answers for one in full) - end["spent"]
     yield figure("batches of ten: answers a second", Mean.of(answers), at_least=1000)
     yield figure("batches of ten: requests a second, joins included", Mean.of(requests))
-    yield figure("an empty authenticated view: requests a second", Mean.of(yardstick))
+    yield figure("an empty authenticated DRF view: requests a second", Mean.of(yardstick))
     yield figure("requests over the empty view's", Mean.of(requests / yardstick), at_least=0.25)
     yield Figure("rounds turned meanwhile", end["round"] - 1)
     yield Figure("answers acknowledged minus answers stored", lost, at_least=0, at_most=0)
 
 
 def _paced(site: Site, options: Options, manner: str, how: str) -> Iterator[Figure]:
-    """The field scenario at 20 answers per item, so that rounds turn every few seconds."""
-    crowd = field_crowd(_ITEMS, 40, options.seed)
-    campaign = site.draft(_ITEMS, 20 * _ITEMS, [bool(known) for known in crowd.calibration])
+    """The field scenario, with so few items that rounds turn every few seconds."""
+    items = 250
+    crowd = field_crowd(items, 40, options.seed)
+    campaign = site.draft(items, 40 * items, [bool(known) for known in crowd.calibration])
     site.call("POST", f"{campaign['id']}/start/")
     site.settle()
     load = Load(site.port, campaign["join_key"], crowd.arrivals())

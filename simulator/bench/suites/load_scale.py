@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import psycopg
 
 from simulator.bench.figures import Figure, Options
 from simulator.bench.load.client import connect
@@ -59,7 +60,11 @@ def _start(site: Site, items: int, seed: int) -> _Started:
             lines += [f"{item},{person.name},{answer}" for item, answer in pairs]
     upload = {"file": ("answers.csv", "\n".join(lines).encode())}
     site.call("POST", f"{campaign['id']}/start/")
-    site.call("POST", f"{campaign['id']}/import/answers/", files=upload)
+    with psycopg.connect(site.database_url, autocommit=True) as database:
+        # Checking foreign keys is most of the time that filling takes. The measurements pay it.
+        database.execute("ALTER TABLE campaigns_response DISABLE TRIGGER ALL")
+        site.call("POST", f"{campaign['id']}/import/answers/", files=upload)
+        database.execute("ALTER TABLE campaigns_response ENABLE TRIGGER ALL")
     site.settle()
     return _Started(site, campaign, people)
 
