@@ -24,7 +24,6 @@ _SETTINGS = {
         f"enable_{way}": "off" for way in ("seqscan", "bitmapscan", "sort", "hashjoin", "mergejoin")
     },
     "jit": "off",
-    "synchronous_commit": "off",  # See _COMMIT.
     # A web server that vanishes must not keep its campaign locked.
     "idle_in_transaction_session_timeout": "60s",
 }
@@ -36,6 +35,7 @@ _CONFIGURE = "SELECT " + " || ".join(
 # and the log is written in order: when the reply arrives, all that the first one wrote or read is
 # as durable as any commit. Meanwhile the next worker has the lock, and they share the flush.
 _COMMIT = "COMMIT; SELECT pg_logical_emit_message(true, 'crowdrank', '')"
+_CONFIGURE_OWN = f"{_CONFIGURE} || set_config('synchronous_commit', 'off', true)"
 
 _prepared: WeakKeyDictionary[object, set[str]] = WeakKeyDictionary()
 
@@ -104,7 +104,7 @@ def batched_transaction() -> Iterator[None]:
     database = connections[DEFAULT_DB_ALIAS]
     nested = database.in_atomic_block
     batch = Batch("" if nested else "BEGIN")
-    batch.add(_CONFIGURE, ())
+    batch.add(_CONFIGURE if nested else _CONFIGURE_OWN, ())
     before = current.set(batch)
     try:
         with transaction.atomic() if nested else nullcontext():

@@ -4,6 +4,7 @@ import pytest
 from django.core.cache import cache
 from rest_framework.test import APIClient
 
+from crowdrank.api.throttling import JoinThrottle
 from crowdrank.campaigns import invitations
 from crowdrank.campaigns.errors import Invalid
 from tests.support.api import API, bearing, error_of
@@ -40,8 +41,14 @@ def test_nobody_else_joins_an_invite_only_campaign(owner):
         invitations.links(campaign, ["ann", " "])
 
 
+def test_500_workers_behind_one_address_may_join_and_reload_within_a_minute(rf):
+    cache.clear()
+    request = rf.post("/", REMOTE_ADDR="192.0.2.1")
+    admitted = sum(JoinThrottle().allow_request(request, None) for _ in range(1000))
+    assert admitted == 1000
+
+
 def test_joins_are_limited_by_address(owner, settings):
-    assert settings.CROWDRANK_JOINS_PER_MINUTE >= 2 * 500  # Each of 500 workers may reload.
     settings.CROWDRANK_JOINS_PER_MINUTE, settings.CROWDRANK_PROXIES = 3, 1
     cache.clear()
     campaign = draft(owner)

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import httpx
+import psycopg
 
 from simulator.bench.figures import UnavailableError
 from simulator.bench.load.services import Process, Redis, free_port, postgres
@@ -103,6 +104,10 @@ class Production(Site):
                 self.broker = stack.enter_context(Redis(self.folder))
             except UnavailableError as reason:
                 unavailable(str(reason))
+            with psycopg.connect(self.database.url, autocommit=True) as connection:
+                # So that a crash loses whatever was acknowledged without being flushed.
+                connection.execute("ALTER SYSTEM SET wal_writer_delay = '10s'")
+                connection.execute("SELECT pg_reload_conf()")
             self.settings = {
                 "CROWDRANK_PRODUCTION": "true",
                 "CROWDRANK_SECRET_KEY": secrets.token_hex(32),

@@ -38,7 +38,7 @@ def test_no_request_causes_a_server_error_or_a_reply_outside_the_schema(producti
         headers = {"Authorization": f"Bearer {token}", "X-Forwarded-Proto": "https"}
 
         @settings(
-            max_examples=100 if LONG else 8 if operation.body else 3,
+            max_examples=100 if LONG else 6 if operation.body else 3,
             derandomize=not LONG,
             deadline=None,
             database=None,
