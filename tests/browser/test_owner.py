@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.site import PASSWORD
+
+pytestmark = pytest.mark.xdist_group("browser")
 
 SHEET = b"key,text\nsoup,Leek soup\npie,Apple pie\ntea,<i>Cold</i> tea\n"
 

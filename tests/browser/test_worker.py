@@ -2,6 +2,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.xdist_group("browser")
+
 ANSWERS = "**/work/answers/"
 MARKUP = '<img src=x onerror="document.title=1"><b>שלום</b> ' + "w" * 200
 
