@@ -39,10 +39,13 @@ class Site:
             raise RuntimeError(f"{route} answered {reply.status_code}: {reply.text[:500]}")
         return reply.json()
 
-    def draft(self, items: int, budget: int, known: Sequence[bool] = ()) -> dict[str, Any]:
-        """A top five by the default method. A question's key and text are its number."""
+    def draft(
+        self, items: int, budget: int, known: Sequence[bool] = (), policy: str = "adaptive"
+    ) -> dict[str, Any]:
+        """A top five. A question's key and text are its number."""
         goal = {"kind": "top-k", "k": 5, "budget": budget}
-        campaign = self.call("POST", "", json={"name": "Load", "question": "Good?", "goal": goal})
+        settings = {"name": "Load", "question": "Good?", "goal": goal, "policy": policy}
+        campaign = self.call("POST", "", json=settings)
         questions = [
             {"key": str(number), "text": str(number), "known_answer": answer}
             for number, answer in enumerate([*[None] * items, *known])

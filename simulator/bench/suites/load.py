@@ -17,36 +17,37 @@ _WORKERS, _PACED_SECONDS = 200, 20
 
 def run(options: Options) -> Iterator[Figure]:
     with production() as site:
-        yield from _flat_out(site, options)
+        yield from _flat_out(site, options, "uniform")
+        yield from _flat_out(site, options, "adaptive")
         yield from _paced(site, options, "paced", "fetching ten at a time")
         yield from _paced(site, options, "paced_as_the_page", "fetching after every answer")
 
 
-def _flat_out(site: Site, options: Options) -> Iterator[Figure]:
-    """With no calibration questions, whose short opening batches would not be batches of ten."""
-    trials = options.trials or 5
+def _flat_out(site: Site, options: Options, policy: str) -> Iterator[Figure]:
+    """Workers ask for ten. `uniform` always has ten to give; `adaptive` also turns rounds."""
+    trials = options.trials or 4
     people = field_crowd(_ITEMS, 0, options.seed).arrivals()
-    campaign = site.draft(_ITEMS, _BUDGET * max(trials, 5) // 5)
+    campaign = site.draft(_ITEMS, _BUDGET * max(trials, 4) // 4, policy=policy)
     site.call("POST", f"{campaign['id']}/start/")
 
     def load(manner: str, seconds: float) -> Load:
         site.settle()  # An estimate must not slow the empty view down.
         return Load(site.port, campaign["join_key"], people).run(manner, _SEATS, seconds)
 
-    warming = load("flat_out", 3)
-    empty, full = zip(
-        *((load("empty", 2), load("flat_out", 5)) for _ in range(trials)), strict=True
-    )
+    warming = load("flat_out", 2)
+    pairs = [(load("empty", 1.5), load("flat_out", 4)) for _ in range(trials)]
+    empty, full = zip(*pairs, strict=True)
     end = site.call("POST", f"{campaign['id']}/pause/")
     yardstick, requests = (np.array([x.requests / x.elapsed for x in xs]) for xs in (empty, full))
     answers = np.array([one.answers / one.elapsed for one in full])
     lost = warming.answers + sum(one.answers for one in full) - end["spent"]
-    yield figure("batches of ten: answers a second", Mean.of(answers), at_least=1000)
-    yield figure("batches of ten: requests a second, joins included", Mean.of(requests))
+    name = f"batches of ten, {policy}"
+    yield figure(f"{name}: answers a second", Mean.of(answers), at_least=1000)
+    yield figure(f"{name}: requests a second, joins included", Mean.of(requests))
     yield figure("an empty authenticated DRF view: requests a second", Mean.of(yardstick))
-    yield figure("requests over the empty view's", Mean.of(requests / yardstick), at_least=0.25)
-    yield Figure("rounds turned meanwhile", end["round"] - 1)
-    yield Figure("answers acknowledged minus answers stored", lost, at_least=0, at_most=0)
+    yield figure(f"{name}: over the empty view", Mean.of(requests / yardstick), at_least=0.25)
+    yield Figure(f"{name}: rounds turned", end["round"] - 1)
+    yield Figure(f"{name}: answers acknowledged minus stored", lost, at_least=0, at_most=0)
 
 
 def _paced(site: Site, options: Options, manner: str, how: str) -> Iterator[Figure]:
