@@ -144,7 +144,9 @@ def _choose(
         campaign.demand_taken_at = now
     if len(items) < max(count, 1):
         turning = campaign.due or not demand.is_open(campaign)
-        if turning or (not items and _is_quiet(campaign, now)):
+        # The end of a round has few items open, too few to repay a worker's calibration.
+        repaid = worker.items_seen + len(held) >= 2 * (worker.yes_answered + worker.no_answered)
+        if turning or (not items and (not repaid or _is_quiet(campaign, now))):
             more = min(max(count, 1) - len(items), demand.spare_room(campaign))
             if more > 0:
                 spare = picking.spare(bearer, more + len(items))()

@@ -164,6 +164,15 @@ def test_a_small_crowd_gets_spare_work_once_the_round_is_quiet(owner, clock, set
     assert visitor.visit().answered == 10
 
 
+def test_a_worker_who_passed_their_checks_is_not_sent_away_at_the_end_of_a_round(owner):
+    campaign = running(owner, items=30, checks=5)
+    Demand.objects.filter(question__index__gte=1).update(unmet=0)
+    visitor = Visitor(campaign)
+    assert visitor.visit().state == "done"
+    visitor.worker.refresh_from_db()
+    assert 2 * visitor.worker.calibration_answered <= visitor.worker.items_seen < 30
+
+
 def test_an_item_that_everyone_skips_does_not_block_the_round(owner):
     campaign = running(owner, items=3, k=1, budget=60)
     wanted = Demand.objects.get(question__key="item-2").unmet

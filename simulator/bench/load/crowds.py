@@ -78,8 +78,8 @@ class Load:
         await self._pace(client, offset, BATCH, 0)
 
     async def paced_as_the_page(self, client: Client, offset: float) -> None:
-        """The same, but holding three questions and topping them up after every answer."""
-        await self._pace(client, offset, 3, 2)
+        """The same, but holding up to eight questions and topping them up when two are left."""
+        await self._pace(client, offset, 8, 2)
 
     async def _pace(self, client: Client, offset: float, limit: int, refill_at: int) -> None:
         beat = time.monotonic() + offset * ARRIVAL_SECONDS

@@ -20,7 +20,7 @@ def run(options: Options) -> Iterator[Figure]:
         yield from _flat_out(site, options, "uniform")
         yield from _flat_out(site, options, "adaptive")
         yield from _paced(site, options, "paced", "fetching ten at a time")
-        yield from _paced(site, options, "paced_as_the_page", "fetching after every answer")
+        yield from _paced(site, options, "paced_as_the_page", "fetching ahead, as the page does")
 
 
 def _flat_out(site: Site, options: Options, policy: str) -> Iterator[Figure]:

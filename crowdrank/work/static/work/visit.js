@@ -4,7 +4,9 @@
 import { Alarm } from "./alarm.js";
 
 // The question on screen and those loaded ahead. Each holds an answer of the budget.
-const HELD = 3;
+const HELD = 8;
+// More are fetched once so few are left, which spares the server a request for most answers.
+const REFILL_AT = 2;
 // A gap between questions that is shorter than this does not leave the question's screen.
 const PATIENCE_SECONDS = 3;
 const POLL_SECONDS = { brief: 0.4, busy: 1, paused: 4 };
@@ -25,7 +27,11 @@ export class Visit {
   async run() {
     this.#show();
     for (;;) {
-      await this.#send();
+      const refused = await this.#send();
+      if (this.queue.length > REFILL_AT && !refused) {
+        await this.alarm.sleep(Infinity);
+        continue;
+      }
       const before = this.given.size;
       const work = await this.server.next(HELD);
       this.confirmed = work.answered;
@@ -59,13 +65,16 @@ export class Visit {
     return this.store.all("answer ").sort((one, other) => one.assignment - other.assignment);
   }
 
+  // Resolves to whether the server refused any answer.
   async #send() {
+    let refused = false;
     for (let entry; (entry = this.#unsent()[0]); ) {
       try {
         await this.server.answer(entry);
         this.confirmed += entry.answer !== null;
       } catch (error) {
         if (![400, 409].includes(error.status) || error.joining) throw error;
+        refused = true;
         if (error.code === "lease_expired") {
           this.given.delete(entry.assignment); // It may be handed out again.
           this.screen.trouble("late");
@@ -73,6 +82,7 @@ export class Visit {
       }
       this.store.remove(`answer ${entry.assignment}`);
     }
+    return refused;
   }
 
   // The question on screen stays, even if its lease has run out: a late answer usually counts.
