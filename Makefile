@@ -1,7 +1,10 @@
 # Every target sets up what it needs in .venv, at the versions of constraints.txt.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
+
+# Modules are compiled when first used, which is far quicker than compiling them all on install.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo install test lint pin
 

@@ -35,7 +35,7 @@ def panels_of(scenario: Scenario, rows: Sequence[Row]) -> list[Panel]:
 
 def draw(panels: Sequence[Panel], path: Path) -> None:
     from matplotlib.figure import Figure
-    from matplotlib.ticker import LogLocator, NullFormatter
+    from matplotlib.ticker import NullLocator
 
     figure = Figure((max(5.2 * len(panels), 6.4), 4.1), layout="constrained")
     for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
@@ -52,9 +52,13 @@ def draw(panels: Sequence[Panel], path: Path) -> None:
             axes.vlines(spent, low, high, color=colour, alpha=0.4)
         axes.set(title=panel.title, xlabel="Answers per item", ylabel=_LABELS[panel.measure])
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        spends = [row.mean("spent").value for row in panel.rows]
+        low_x, high_x = axes.set_xlim(max(min(spends), 0.01) / 1.3, max(*spends, 1) * 1.3)
+        axes.set_xticks(
+            [x for x in 1.25 * 2.0 ** np.arange(24) if low_x / 1.1 <= x <= high_x * 1.1]
+        )
         axes.xaxis.set_major_formatter("{x:,g}")
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.xaxis.set_minor_locator(NullLocator())
         axes.set_ylim(0, 1.02 if panel.measure == "recall" else None)
         axes.grid(alpha=0.25)
         axes.spines[["top", "right"]].set_visible(False)
