@@ -12,8 +12,10 @@ from crowdrank.engine import InputError
 from simulator.experiments import Batch
 from simulator.trials import Outcome
 
-_SILENCE_SECONDS = 120
-"""After so long without a reply, batches that no worker holds are sent again."""
+_QUEUED = 2
+_UNTAKEN_SECONDS = 60
+_LOST_SECONDS = 600
+"""After so long without any reply, the batches that workers began are sent again."""
 
 
 def on_celery(batches: list[Batch]) -> Iterator[tuple[Batch, list[Outcome]]]:
@@ -34,37 +36,33 @@ def on_celery(batches: list[Batch]) -> Iterator[tuple[Batch, list[Outcome]]]:
                 replies.queue.delete()
 
 
-def _slots(app: Any) -> int:
-    workers = app.control.inspect(timeout=3).stats()
-    if not workers:
-        raise InputError(
-            "no Celery worker answers: start one with `celery -A crowdrank.site worker`"
-        )
-    return sum(worker["pool"].get("max-concurrency", 1) for worker in workers.values())
-
-
 def _exchange(
     app: Any, replies: Any, batches: list[Batch]
 ) -> Iterator[tuple[Batch, list[Outcome]]]:
-    waiting, out = list(reversed(range(len(batches)))), set[int]()
-    slots = _slots(app)
-    while waiting or out:
-        while waiting and len(out) <= slots:
-            out.add(number := waiting.pop())
-            app.send_task(
-                "simulator.run_trials", [asdict(batches[number]), number, replies.queue.name]
-            )
+    waiting, queued, running = list(reversed(range(len(batches)))), set[int](), set[int]()
+    while waiting or queued or running:
+        while waiting and len(queued) < _QUEUED:
+            queued.add(number := waiting.pop())
+            arguments = [asdict(batches[number]), number, replies.queue.name]
+            app.send_task("simulator.run_trials", arguments)
         try:
-            message = replies.get(timeout=_SILENCE_SECONDS)
+            message = replies.get(timeout=_LOST_SECONDS if running else _UNTAKEN_SECONDS)
         except replies.Empty:
-            slots = _slots(app)
-            if not any((app.control.inspect(timeout=3).active() or {}).values()):
-                waiting, out = [*waiting, *out], set()
+            if not running:
+                raise InputError(
+                    f"no Celery worker took a trial in {_UNTAKEN_SECONDS} seconds: "
+                    "start one with `celery -A crowdrank.site worker`"
+                ) from None
+            waiting, running = [*waiting, *running], set()
             continue
         message.ack()
         reply = message.payload
+        number = reply["number"]
         if "error" in reply:
             raise InputError(f"a trial failed on a Celery worker: {reply['error']}")
-        if reply["number"] in out:
-            out.remove(reply["number"])
-            yield batches[reply["number"]], [Outcome(**one) for one in reply["outcomes"]]
+        if "outcomes" not in reply:
+            running |= queued & {number}
+        elif number in queued | running:
+            running.discard(number)
+            yield batches[number], [Outcome(**one) for one in reply["outcomes"]]
+        queued.discard(number)

@@ -106,3 +106,4 @@ def _is_plain(entry: Any) -> bool:
 
 class StoredSerializer(serializers.Serializer):
     stored = serializers.IntegerField(help_text="How many were new. The rest were already stored.")
+    running = serializers.BooleanField(help_text="If false, ask for work again to learn why.")

@@ -70,4 +70,4 @@ class Answers(WorkView):
 
     def work(self, bearer: Bearer, body: Any) -> dict[str, Any]:
         answers = [responses.Answer(e["assignment"], e["answer"], e.get("seconds")) for e in body]
-        return {"stored": responses.submit(bearer, answers)}
+        return vars(responses.submit(bearer, answers))

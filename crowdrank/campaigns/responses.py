@@ -28,8 +28,15 @@ class Answer:
     seconds: float | None = None
 
 
-def submit(bearer: Bearer, answers: Sequence[Answer]) -> int:
-    """Store the whole batch or raise. Returns how many were new: a repeat changes nothing."""
+@dataclass(frozen=True)
+class Receipt:
+    stored: int
+    """How many answers were new."""
+    running: bool
+
+
+def submit(bearer: Bearer, answers: Sequence[Answer]) -> Receipt:
+    """Store the whole batch or raise. A repeat changes nothing."""
     entries = _first_entries(answers)
     with turn(bearer.campaign_id) as locking:
         own, ending = Edit(Worker, bearer.worker_id), leases.end(bearer.worker_id, list(entries))
@@ -38,8 +45,9 @@ def submit(bearer: Bearer, answers: Sequence[Answer]) -> int:
         ended = ending(campaign)
         _check_repeats(worker, {e: answers[e] for pk, e in entries.items() if pk not in ended})
         fresh = [(answers[entry], ended[pk]) for pk, entry in entries.items() if pk in ended]
+        receipt = Receipt(len(fresh), campaign.status == Campaign.Status.RUNNING)
         if not fresh:
-            return 0
+            return receipt
         if worker.blocked:
             raise Conflict("visit_ended", "this visit has ended, so no more answers are taken")
         late = [a.assignment for a, lease in fresh if a.answer is not None and not lease.live]
@@ -52,7 +60,7 @@ def submit(bearer: Bearer, answers: Sequence[Answer]) -> int:
         worker.paid += cost
         _advance_round(campaign, fresh)
         own.save()
-    return len(fresh)
+    return receipt
 
 
 def _first_entries(answers: Sequence[Answer]) -> dict[int, int]:

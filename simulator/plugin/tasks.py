@@ -12,10 +12,15 @@ def run_trials(batch: dict[str, Any], number: int, reply_to: str) -> None:
     from simulator.experiments import Batch, run_batch
 
     reply: dict[str, Any] = {"number": number}
+    _send(reply, reply_to)  # Tells the caller to queue another.
     try:
         reply["outcomes"] = [asdict(outcome) for outcome in run_batch(Batch(**batch))]
     except Exception as error:
         reply["error"] = f"{type(error).__name__}: {error}"
+    _send(reply, reply_to)
+
+
+def _send(reply: dict[str, Any], reply_to: str) -> None:
     with current_app.connection_for_write() as broker, broker.SimpleQueue(reply_to) as replies:
         replies.put(reply)
 

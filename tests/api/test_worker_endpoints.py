@@ -19,8 +19,8 @@ def test_a_worker_joins_answers_and_gets_the_code(owner):
     assert (hello["question"], hello["instructions"]) == ("Funny?", "Be honest.")
     worker = bearing(hello["token"])
     batch = all_yes(worker.post(NEXT))
-    assert worker.post(ANSWERS, batch).json() == {"stored": 10}
-    assert joined(campaign.join_key, hello["worker"]).post(ANSWERS, batch).json() == {"stored": 0}
+    assert worker.post(ANSWERS, batch).json() == {"stored": 10, "running": True}
+    assert joined(campaign.join_key, hello["worker"]).post(ANSWERS, batch).json()["stored"] == 0
     assert worker.post(NEXT, {"limit": 5000}).json() == {
         "state": "done",
         "reason": "complete",
@@ -38,7 +38,7 @@ def test_a_calibration_question_looks_and_is_acknowledged_like_an_item(owner):
         number = question.pop("assignment")
         assert question == {"kind": "text", "text": question["text"], "url": ""}
         reply = worker.post(ANSWERS, [{"assignment": number, "answer": True}])
-        assert reply.json() == {"stored": 1}
+        assert reply.json() == {"stored": 1, "running": True}
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ def test_answers_cost_budget_and_skips_do_not(campaign):
     visitor = Visitor(campaign)
     ids = [prompt.assignment for prompt in visitor.ask(3).questions]
     batch = [Answer(*pair) for pair in zip(ids, [True, False, None], strict=True)]
-    assert submit(visitor.bearer, batch) == 3
+    assert submit(visitor.bearer, batch).stored == 3
     assert dict(campaign.responses.values_list("assignment", "answer")) == {
         answer.assignment: answer.answer for answer in batch
     }

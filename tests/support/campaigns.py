@@ -45,7 +45,7 @@ class Visitor:
 
     def answer(self, prompts, say=truthful):
         batch = [responses.Answer(prompt.assignment, say(prompt.text)) for prompt in prompts]
-        return responses.submit(self.bearer, batch)
+        return responses.submit(self.bearer, batch).stored
 
     def visit(self, say=truthful, limit=10):
         """Answer until there is no work, and give the reply that says so."""

@@ -17,5 +17,6 @@ export class Rehearsal {
   async answer({ assignment, answer }) {
     this.left = this.left.filter((question) => question.assignment !== assignment);
     this.answered += answer !== null;
+    return { running: true };
   }
 }

@@ -27,8 +27,8 @@ export class Visit {
   async run() {
     this.#show();
     for (;;) {
-      const refused = await this.#send();
-      if (this.queue.length > REFILL_AT && !refused) {
+      const changed = await this.#send();
+      if (this.queue.length > REFILL_AT && !changed) {
         await this.alarm.sleep(Infinity);
         continue;
       }
@@ -65,16 +65,17 @@ export class Visit {
     return this.store.all("answer ").sort((one, other) => one.assignment - other.assignment);
   }
 
-  // Resolves to whether the server refused any answer.
+  // Resolves to whether the replies show a change: a refused answer, a pause or the end.
   async #send() {
-    let refused = false;
+    let changed = false;
     for (let entry; (entry = this.#unsent()[0]); ) {
       try {
-        await this.server.answer(entry);
+        const receipt = await this.server.answer(entry);
+        changed ||= !receipt.running;
         this.confirmed += entry.answer !== null;
       } catch (error) {
         if (![400, 409].includes(error.status) || error.joining) throw error;
-        refused = true;
+        changed = true;
         if (error.code === "lease_expired") {
           this.given.delete(entry.assignment); // It may be handed out again.
           this.screen.trouble("late");
@@ -82,7 +83,7 @@ export class Visit {
       }
       this.store.remove(`answer ${entry.assignment}`);
     }
-    return refused;
+    return changed;
   }
 
   // The question on screen stays, even if its lease has run out: a late answer usually counts.
