@@ -71,9 +71,16 @@ def _round_size(position: Position) -> float:
 
 def _allocate(position: Position, weight: Floats, size: float) -> Ints:
     """Share out `size` answers, less what calibration will take, in proportion to `weight`."""
+    goal = position.design.goal
+    together = min(_TOGETHER, int(np.count_nonzero(weight)))
+    cap = np.partition(weight, -together)[-together]
     if position.checks:
-        together = min(_TOGETHER, int(np.count_nonzero(weight)))
-        weight = np.minimum(weight, np.partition(weight, -together)[-together])
+        weight = np.minimum(weight, cap)
+    elif isinstance(goal, TopK):
+        # As the budget runs down, long shots can no longer catch up. The cap keeps one near tie
+        # from taking a whole round. With calibration, this gain is lost again in shorter visits.
+        power = 1 + position.spent / goal.budget
+        weight = np.minimum(weight, max(cap, weight.max() / 4)) ** power
     shown = int(weight.sum() / weight.max())
     total = size if size >= position.left else size / position.cost(shown)
     return apportion(weight, max(int(total), 1), position.rng)
