@@ -129,6 +129,8 @@ def load_scenario(source: str) -> Scenario:
         ) from None
     try:
         written = tomllib.loads(_decoded(data))
+        if not written:
+            raise InputError("the file sets nothing")
         if isinstance(written.get("replay"), str):
             written["replay"] = str((path.parent / written["replay"]).resolve())
         return scenario_of(written)

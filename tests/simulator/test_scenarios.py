@@ -39,6 +39,7 @@ def test_a_scenario_saved_on_another_system_reads_the_same(tmp_path, encoding, e
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "sets nothing"),
         ("itmes = 3", "no key 'itmes'"),
         ("items = 1.5", "items must be a whole number"),
         ("items = 10_000_000", "up to 1,000,000"),
