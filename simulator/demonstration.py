@@ -10,13 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
+from crowdrank.cli.progress import progress_bar
 from crowdrank.engine import InputError, TopK
 from crowdrank.engine.arrays import Floats
 from crowdrank.engine.goals import Goal
 from simulator.online import OnlineCampaign, Standings, made_up_names
 from simulator.scenarios import Scenario
 from simulator.servers import add_owner, local_server
-from simulator.terminal import printable, progress_bar, table
+from simulator.terminal import printable, table
 from simulator.trials import judge, replayed, set_up
 
 _ANCHORS = {

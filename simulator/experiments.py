@@ -1,7 +1,6 @@
 """Many trials at every point of a scenario, on this machine's cores or on Celery workers."""
 
 import multiprocessing
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
@@ -60,10 +59,6 @@ class Row:
             return Mean(1.0, 0.0)
         share = covered.sum() / selected.sum()
         return Mean(float(share), Mean.of((covered - share * selected) / selected.mean()).error)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_batch(batch: Batch) -> list[Outcome]:

@@ -2,12 +2,12 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from typing import Annotated
 
 from typer import Argument, Option
 
+from crowdrank.cli.progress import progress_bar
 from crowdrank.engine.errors import InputError, check_choice
 from crowdrank.reads.api import open_search
 from crowdrank.reads.overlap import TSV_HEADER, paf_line, tsv_line
@@ -72,7 +72,8 @@ def overlaps(
     header, line = FORMATS[format]
     sys.stdout.write(header)
     written = 0
-    with _progress(len(asked)) as advance, closing(search.run(asked)) as batches:
+    bar = progress_bar("Searching", len(asked), streaming=True)
+    with bar as advance, closing(search.run(asked)) as batches:
         for done, batch in batches:
             sys.stdout.write("".join(map(line, batch)))
             written += len(batch)
@@ -82,17 +83,3 @@ def overlaps(
         f"k-mer size: {search.screen.k}; overlaps: {written:,}",
         file=sys.stderr,
     )
-
-
-@contextmanager
-def _progress(queries: int) -> Iterator[Callable[[int], None]]:
-    """A bar on a terminal, unless the results are scrolling past on it."""
-    if not sys.stderr.isatty() or sys.stdout.isatty():
-        yield lambda done: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("Searching", total=queries)
-        yield lambda done: bar.advance(task, done)

@@ -1,12 +1,12 @@
 """A search from end to end: index the reads, then collide, screen and place batches of queries."""
 
-import os
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
+from crowdrank.cores import cores
 from crowdrank.engine.errors import InputError
 from crowdrank.reads.collisions import MOST_HITS, Collisions, collide, hire
 from crowdrank.reads.composition import calibration_reads, choose_k, letters_per_base
@@ -129,5 +129,4 @@ def _sampling(reads: Reads, settings: Settings) -> Sampling:
 
 
 def _pool(settings: Settings) -> ThreadPoolExecutor:
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return ThreadPoolExecutor(settings.threads or allowed)
+    return ThreadPoolExecutor(settings.threads or cores())

@@ -1,9 +1,9 @@
 """What the suites on simulated and replayed crowds share."""
 
+from crowdrank.cli.progress import progress_bar
 from simulator.bench.figures import Figure, Options
 from simulator.experiments import Mean, Row, on_processes, run
 from simulator.scenarios import Scenario
-from simulator.terminal import progress_bar
 
 
 def rows_of(scenario: Scenario, options: Options, trials: int) -> list[Row]:

@@ -19,9 +19,9 @@ def bench(
     show_suites: Annotated[bool, typer.Option("--list", help="List the suites.")] = False,
 ) -> None:
     """Measure the product beside its baselines. The exit status is 1 if a target is missed."""
+    from crowdrank.cores import cores
     from simulator.bench import running
     from simulator.bench.figures import Options
-    from simulator.experiments import cores
     from simulator.terminal import table
 
     known = running.suites()

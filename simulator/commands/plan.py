@@ -30,10 +30,12 @@ def plan(
     processes: Processes = None,
 ) -> None:
     """Say what budget a goal needs, by simulating it. With no goal given, it is the top five."""
-    from simulator.experiments import cores, on_processes
+    from crowdrank.cli.progress import progress_bar
+    from crowdrank.cores import cores
+    from simulator.experiments import on_processes
     from simulator.planner import forecast
     from simulator.scenarios import load_scenario
-    from simulator.terminal import progress_bar, table
+    from simulator.terminal import table
 
     if (lower is None) != (upper is None) or (top and upper is not None):
         raise InputError("give either --top, or both --lower and --upper")

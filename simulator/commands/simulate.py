@@ -45,9 +45,11 @@ def simulate(
 
     The same seed gives the same result with any number of processes.
     """
+    from crowdrank.cli.progress import progress_bar
+    from crowdrank.cores import cores
     from crowdrank.tables.writing import replacing
     from simulator import experiments, paper, plots, reports, scenarios
-    from simulator.terminal import progress_bar, table
+    from simulator.terminal import table
 
     if show_presets:
         about = {
@@ -83,7 +85,7 @@ def simulate(
         changes = {"policies": policy, "budgets": budget, "items": items, "trials": trials}
         chosen = [base.changed(**changes, seed=seed)]
 
-    runner = experiments.on_processes(processes or experiments.cores())
+    runner = experiments.on_processes(processes or cores())
     if celery:
         from simulator.spreading import on_celery as runner
     with progress_bar("Trials", sum(len(one.points) * one["trials"] for one in chosen)) as advance:

@@ -3,13 +3,13 @@
 import tempfile
 from collections.abc import Iterator
 
+from crowdrank.cli.progress import progress_bar
 from simulator.bench.figures import Figure, Options
 from simulator.bench.trials import figure, rows_of
 from simulator.experiments import Mean, Row
 from simulator.online import OnlineCampaign, made_up_names
 from simulator.scenarios import preset
 from simulator.servers import add_owner, local_server
-from simulator.terminal import progress_bar
 from simulator.trials import judge, set_up
 
 _WORKERS = 30
