@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -33,6 +33,18 @@ def add_owner(name: str, changes: Mapping[str, str]) -> tuple[str, str]:
     return password.removeprefix("Password: "), token
 
 
+def wait_for_output(
+    child: subprocess.Popen[bytes], output: Callable[[], str], pattern: str
+) -> re.Match[str] | None:
+    """The match, once the child's `output()` has one. None if it ends first or takes too long."""
+    deadline = time.monotonic() + _START_SECONDS
+    while not (found := re.search(pattern, output())):
+        if child.poll() is not None or time.monotonic() > deadline:
+            return None
+        time.sleep(0.05)
+    return found
+
+
 @contextmanager
 def local_server(changes: Mapping[str, str]) -> Iterator[str]:
     """The address of a `crowdrank serve` that has `changes` in its environment."""
@@ -49,11 +61,9 @@ def local_server(changes: Mapping[str, str]) -> Iterator[str]:
         # By default SIGTERM skips all clean-up, which would leave the server running.
         handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
         try:
-            deadline = time.monotonic() + _START_SECONDS
-            while not (found := re.search(r"listening on (http://\S+)\n", log.read_text())):
-                if server.poll() is not None or time.monotonic() > deadline:
-                    raise InputError(f"the server did not start: {log.read_text().strip()}")
-                time.sleep(0.05)
+            found = wait_for_output(server, log.read_text, r"listening on (http://\S+)\n")
+            if not found:
+                raise InputError(f"the server did not start: {log.read_text().strip()}")
             yield found[1]
         finally:
             server.terminate()

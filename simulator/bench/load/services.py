@@ -8,14 +8,12 @@ import signal
 import socket
 import subprocess
 import tempfile
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
 from simulator.bench.figures import UnavailableError
-
-_START_SECONDS = 180
+from simulator.servers import wait_for_output
 
 
 def free_port() -> int:
@@ -72,11 +70,9 @@ class Process:
         return self._log.read_text(errors="replace")
 
     def wait_until_ready(self) -> re.Match[str]:
-        deadline = time.monotonic() + _START_SECONDS
-        while not (found := re.search(self._ready, self.output[self._earlier :])):
-            if self.popen.poll() is not None or time.monotonic() > deadline:
-                raise RuntimeError(f"{self._log.stem} did not start:\n{self.output[-3000:]}")
-            time.sleep(0.05)
+        found = wait_for_output(self.popen, lambda: self.output[self._earlier :], self._ready)
+        if not found:
+            raise RuntimeError(f"{self._log.stem} did not start:\n{self.output[-3000:]}")
         return found
 
     def kill(self) -> None:
