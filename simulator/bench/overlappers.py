@@ -63,7 +63,7 @@ class Contest:
         import numba  # noqa: F401  # Without the dna extra, the suite says so and stops here.
 
     def crowdrank(self, reads: Path, *options: object) -> Run:
-        command = sys.executable, "-c", "from crowdrank.cli.main import main; main()", "overlaps"
+        command = sys.executable, "-m", "crowdrank", "overlaps"
         common = "--format", "paf", "--threads", self.threads, "--seed", self.seed
         return measured(self.folder / "crowdrank.paf", *command, reads, *common, *options)
 

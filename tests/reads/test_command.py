@@ -54,7 +54,7 @@ def test_shards_of_paf_join_into_the_whole(overlaps, fixtures):
 
 def test_gzipped_fastq_on_a_pipe_gives_what_the_fasta_file_does(overlaps, fixtures):
     expected = overlaps(fixtures / "reads.fa")[1]
-    command = [sys.executable, "-c", "from crowdrank.cli.main import main; main()", "overlaps", "-"]
+    command = [sys.executable, "-m", "crowdrank", "overlaps", "-"]
     piped = subprocess.check_output(command, input=(fixtures / "reads.fq.gz").read_bytes())
     assert piped.decode() == expected
 

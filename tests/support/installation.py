@@ -14,7 +14,7 @@ import pytest
 from simulator.bench.figures import UnavailableError
 from simulator.bench.load.services import Process, Redis
 
-CROWDRANK = [sys.executable, "-c", "from crowdrank.cli.main import main; main()"]
+CROWDRANK = [sys.executable, "-m", "crowdrank"]
 
 
 def unavailable(reason):
