@@ -18,7 +18,7 @@ from simulator.crowds import Crowd, Person
 
 _BATCH = 50
 _PATIENCE_SECONDS = 120
-"""How long the server may have nothing to say but `wait`."""
+"""How long the server may have nothing to say but `wait`, or that there are too many requests."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,10 @@ class Standings:
     """False if the crowd ran out first."""
 
 
+class _OverError(Exception):
+    """The run ended while a person was waiting to send a request again."""
+
+
 class OnlineCampaign:
     """`names` are the texts of the crowd's items and then of its calibration questions."""
 
@@ -48,19 +52,32 @@ class OnlineCampaign:
         self._number = {name: number for number, name in enumerate(names)}
         self._over = threading.Event()
         self._route = self._join_key = ""
+        self._last_success = time.monotonic()
 
     def _call(self, route: str, body: object = None, token: str | None = None) -> Any:
-        """A GET, or with a body a POST, as the owner unless `token` is given."""
-        token = self._token if token is None else token
-        headers = {"Authorization": f"Bearer {token}"} if token else {}
-        try:
-            method = "GET" if body is None else "POST"
-            reply = self._http.request(method, route, json=body, headers=headers)
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise InputError(f"cannot reach {self._http.base_url}: {error}") from error
-        if not reply.is_success:
-            raise InputError(f"{route} answered {reply.status_code}: {reply.text[:500]}")
-        return reply.json()
+        """A GET, or with a body a POST, as the owner unless `token` is given.
+
+        One that is refused as too many is sent again when the server says.
+        """
+        bearer = self._token if token is None else token
+        headers = {"Authorization": f"Bearer {bearer}"} if bearer else {}
+        method = "GET" if body is None else "POST"
+        while True:
+            try:
+                reply = self._http.request(method, route, json=body, headers=headers)
+            except (httpx.HTTPError, httpx.InvalidURL) as error:
+                raise InputError(f"cannot reach {self._http.base_url}: {error}") from error
+            if reply.is_success:
+                self._last_success = time.monotonic()
+                return reply.json()
+            delay = _retry_after(reply)
+            patience = self._last_success + _PATIENCE_SECONDS - time.monotonic()
+            if reply.status_code != httpx.codes.TOO_MANY_REQUESTS or delay > patience:
+                raise InputError(f"{route} answered {reply.status_code}: {reply.text[:500]}")
+            if token is None:
+                time.sleep(delay)
+            elif self._over.wait(delay):
+                raise _OverError
 
     def start(self, name: str, question: str, design: Design) -> None:
         settings = asdict(design)
@@ -98,6 +115,8 @@ class OnlineCampaign:
                 if person is None:
                     return
                 self._visit(person, progress)
+        except _OverError:
+            return
         except BaseException:
             self._over.set()
             raise
@@ -166,6 +185,12 @@ class OnlineCampaign:
             page["anchor"],
             finished,
         )
+
+
+def _retry_after(reply: httpx.Response) -> float:
+    """The seconds that the reply asks for, and at least one."""
+    seconds = reply.headers.get("Retry-After", "")
+    return max(float(seconds), 1) if seconds.isdecimal() else 1
 
 
 def made_up_names(crowd: Crowd) -> list[str]:
