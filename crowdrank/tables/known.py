@@ -28,6 +28,8 @@ def read_known(known: Known, options: ReadOptions, scale: Scale) -> dict[str, in
         for place, item, cell in pairs:
             value = known_value(spelling(cell), place, scale, own)
             if value != SKIP and found.setdefault(identity(tidy(item)), value) != value:
+                if not tidy(item):
+                    raise InputError(f"{place}: the item of this answer is blank")
                 raise InputError(f"{place}: {quoted(item)} is given both yes and no")
     except InputError as error:
         raise InputError(f"known answers: {error}") from error

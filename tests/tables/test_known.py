@@ -38,6 +38,7 @@ def test_known_answers_on_the_files_own_scale():
     [
         ("item,answer\nsoup,no\n", "none is for an item of the file"),
         ("item,answer\nmud,no\nmud,yes\n", "known answers: row 3.*both yes and no"),
+        ("item,answer\n,no\n,yes\n", "row 3.*the item of this answer is blank"),
         ("item,answer\nmud,no\ntea,no\ncake,no\n", "every item has a known answer"),
         ("mud,no\ncake,yes\n", "the header must name"),
     ],
