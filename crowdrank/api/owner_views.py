@@ -18,7 +18,8 @@ from crowdrank.api.fields import read
 from crowdrank.api.parsing import LargeJSONParser
 from crowdrank.campaigns import invitations, lifecycle, rankings, workers
 from crowdrank.campaigns.models import Campaign
-from crowdrank.campaigns.questions import NewQuestion, add_questions
+from crowdrank.campaigns.questions import add_questions
+from crowdrank.tables import Item
 
 MAX_ITEMS_PER_REQUEST = 200_000
 TOO_CLOSE_SHOWN = 100
@@ -109,7 +110,7 @@ class Campaigns(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Gener
         """Add items. One with a `known_answer` is a calibration question."""
         campaign = self.get_object()
         batch = read(shapes.ItemSerializer, request, many=True, max_length=MAX_ITEMS_PER_REQUEST)
-        campaign = add_questions(campaign, [NewQuestion(**entry) for entry in batch])
+        campaign = add_questions(campaign, [Item(**entry) for entry in batch])
         totals = {name: getattr(campaign, name) for name in ("item_count", "calibration_count")}
         return Response({"added": len(batch), **totals}, 201)
 

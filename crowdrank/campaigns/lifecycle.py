@@ -12,10 +12,11 @@ from crowdrank.campaigns.errors import Conflict, Invalid
 from crowdrank.campaigns.locking import locked, mark_changed
 from crowdrank.campaigns.models import Campaign, Demand, Response, WorkerToken
 from crowdrank.campaigns.models.campaign import MAX_COUNT
-from crowdrank.campaigns.questions import NewQuestion, add_questions
+from crowdrank.campaigns.questions import add_questions
 from crowdrank.campaigns.text import check_text
 from crowdrank.campaigns.webhooks import addresses, events
 from crowdrank.engine.errors import check_count
+from crowdrank.tables import Item
 
 Status = Campaign.Status
 
@@ -150,9 +151,7 @@ def duplicate(campaign: Campaign, owner: User) -> Campaign:
     """A draft of `owner`'s with the same settings and questions, and no workers or responses."""
     settings = Campaign.objects.values(*SETTINGS).get(pk=campaign.pk)
     rows = campaign.questions.order_by("index", "id")
-    questions = [
-        NewQuestion(*row) for row in rows.values_list("key", "text", "kind", "url", "known_answer")
-    ]
+    questions = [Item(**row) for row in rows.values("key", "text", "url", "kind", "known_answer")]
     with transaction.atomic():
         copy = create(owner, **{**settings, "name": f"{settings['name'][:193]} (copy)"})
         return add_questions(copy, questions)

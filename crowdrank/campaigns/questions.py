@@ -1,7 +1,6 @@
 """Adding, correcting and removing items and calibration questions."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from crowdrank.campaigns import sql
@@ -10,22 +9,12 @@ from crowdrank.campaigns.locking import locked, mark_changed
 from crowdrank.campaigns.models import Campaign, Question
 from crowdrank.campaigns.models.question import MAX_KEY, MAX_TEXT, MAX_URL
 from crowdrank.campaigns.text import check_text
+from crowdrank.tables import Item
 
 _KINDS = tuple(Question.Kind.values)
 
 
-@dataclass(frozen=True, slots=True)
-class NewQuestion:
-    """An item or, with `known_answer`, a calibration question. Kinds but text need a `url`."""
-
-    key: str
-    text: str = ""
-    kind: str = "text"
-    url: str = ""
-    known_answer: bool | None = None
-
-
-def check_questions(questions: Sequence[NewQuestion]) -> None:
+def check_questions(questions: Sequence[Item]) -> None:
     """Raise `Invalid` for the first entry that cannot be stored. It reads no database."""
     first: dict[str, int] = {}
     for entry, question in enumerate(questions):
@@ -34,7 +23,7 @@ def check_questions(questions: Sequence[NewQuestion]) -> None:
             raise Invalid(f"{question.key!r} repeats entry {first[question.key]}", "key", entry)
 
 
-def add_questions(campaign: Campaign, questions: Sequence[NewQuestion]) -> Campaign:
+def add_questions(campaign: Campaign, questions: Sequence[Item]) -> Campaign:
     """Store all of them or none. In a running campaign they join the next round."""
     check_questions(questions)
     with locked(campaign.pk) as campaign:
@@ -61,7 +50,7 @@ def add_questions(campaign: Campaign, questions: Sequence[NewQuestion]) -> Campa
 
 def reword_question(question: Question, *, kind: str, text: str, url: str) -> None:
     """Change what workers are shown. The key and the known answer stay."""
-    _check(NewQuestion(question.key, text, kind, url), None)
+    _check(Item(question.key, text, url, kind), None)
     with locked(question.campaign_id):
         Question.objects.filter(pk=question.pk).update(kind=kind, text=text, url=url)
 
@@ -86,7 +75,7 @@ def remove_questions(campaign: Campaign, ids: Iterable[int]) -> Campaign:
     return campaign
 
 
-def _count_in(campaign: Campaign, question: NewQuestion) -> int:
+def _count_in(campaign: Campaign, question: Item) -> int:
     """Add the question to the campaign's totals, and give its index."""
     if question.known_answer is None:
         campaign.item_count += 1
@@ -96,7 +85,7 @@ def _count_in(campaign: Campaign, question: NewQuestion) -> int:
     return campaign.calibration_count - 1
 
 
-def _check(question: NewQuestion, entry: int | None) -> None:
+def _check(question: Item, entry: int | None) -> None:
     check_text("key", question.key, MAX_KEY, entry=entry)
     if question.kind not in _KINDS:
         raise Invalid(f"must be one of {', '.join(_KINDS)}", "kind", entry)

@@ -9,7 +9,8 @@ from django.utils.regex_helper import normalize
 
 from crowdrank.campaigns import lifecycle, tokens
 from crowdrank.campaigns.models import ApiToken, Campaign, Question, Worker
-from crowdrank.campaigns.questions import NewQuestion, add_questions
+from crowdrank.campaigns.questions import add_questions
+from crowdrank.tables import Item
 from tests.support.campaigns import Visitor, running
 
 ID = 424242
@@ -47,7 +48,7 @@ def victim(db):
     campaign = Campaign.objects.create(
         id=ID, owner=user, name=f"{MARK} name", question="Funny?", k=1, budget=50
     )
-    add_questions(campaign, [NewQuestion(f"{MARK}-{i}", "A joke") for i in range(3)])
+    add_questions(campaign, [Item(f"{MARK}-{i}", "A joke") for i in range(3)])
     Question.objects.filter(key=f"{MARK}-0").update(id=ID)
     Worker.objects.create(id=ID, campaign=campaign, index=0, name=f"{MARK}-worker")
     Campaign.objects.filter(id=ID).update(worker_count=1)

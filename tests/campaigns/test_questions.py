@@ -3,16 +3,16 @@ import pytest
 from crowdrank.campaigns import rankings, tasks
 from crowdrank.campaigns.errors import Conflict, Invalid
 from crowdrank.campaigns.questions import (
-    NewQuestion,
     add_questions,
     remove_questions,
     reword_question,
 )
+from crowdrank.tables import Item
 from tests.support.campaigns import Visitor, draft, fresh, running
 
 
 def test_items_and_calibration_questions_are_numbered_apart(owner):
-    campaign = add_questions(draft(owner, items=2, checks=1), [NewQuestion("late", "Late")])
+    campaign = add_questions(draft(owner, items=2, checks=1), [Item("late", "Late")])
     assert dict(campaign.questions.values_list("key", "index")) == {
         "item-0": 0,
         "item-1": 1,
@@ -25,22 +25,22 @@ def test_items_and_calibration_questions_are_numbered_apart(owner):
 @pytest.mark.parametrize(
     ("bad", "field"),
     [
-        (NewQuestion("good", "Again"), "key"),
-        (NewQuestion("item-0", "Stored"), "key"),
-        (NewQuestion("k" * 256, "Long"), "key"),
-        (NewQuestion("k", ""), "text"),
-        (NewQuestion("k", "\ud800"), "text"),
-        (NewQuestion("k", "x", kind="video"), "kind"),
-        (NewQuestion("k", kind="image"), "url"),
-        (NewQuestion("k", kind="link", url="javascript:alert(1)"), "url"),
-        (NewQuestion("k", kind="link", url="http://["), "url"),
-        (NewQuestion("k", "x", url="https://example.org/"), "url"),
+        (Item("good", "Again"), "key"),
+        (Item("item-0", "Stored"), "key"),
+        (Item("k" * 256, "Long"), "key"),
+        (Item("k", ""), "text"),
+        (Item("k", "\ud800"), "text"),
+        (Item("k", "x", kind="video"), "kind"),
+        (Item("k", kind="image"), "url"),
+        (Item("k", kind="link", url="javascript:alert(1)"), "url"),
+        (Item("k", kind="link", url="http://["), "url"),
+        (Item("k", "x", url="https://example.org/"), "url"),
     ],
 )
 def test_one_bad_entry_stores_nothing(owner, bad, field):
     campaign = draft(owner, items=1)
     with pytest.raises(Invalid) as raised:
-        add_questions(campaign, [NewQuestion("good", "Good"), bad])
+        add_questions(campaign, [Item("good", "Good"), bad])
     assert (raised.value.entry, raised.value.field) == (1, field)
     assert campaign.questions.count() == fresh(campaign).item_count == 1
 
@@ -49,7 +49,7 @@ def test_one_bad_entry_stores_nothing(owner, bad, field):
 def test_an_item_added_while_running_joins_the_next_round(owner, policy):
     campaign = running(owner, checks=2, policy=policy)
     Visitor(campaign).visit()
-    add_questions(campaign, [NewQuestion("cat", kind="image", url="https://example.org/c.png")])
+    add_questions(campaign, [Item("cat", kind="image", url="https://example.org/c.png")])
     tasks.sweep()
     Visitor(campaign).visit()
     assert campaign.responses.filter(question__key="cat").exists()
@@ -75,7 +75,7 @@ def test_workers_see_a_reworded_question(owner):
 
 def test_a_large_batch_is_stored_as_given(owner):
     texts = [f"{i}\t\\N 100%s\r\n\\.\n\U0001f600" for i in range(2100)]
-    batch = [NewQuestion(str(i), text) for i, text in enumerate(texts)]
+    batch = [Item(str(i), text) for i, text in enumerate(texts)]
     campaign = add_questions(draft(owner, items=0), batch)
     assert (
         list(campaign.questions.items().order_by("index").values_list("text", flat=True)) == texts

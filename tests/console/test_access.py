@@ -5,8 +5,9 @@ from django.contrib.auth.models import User
 
 from crowdrank.campaigns import invitations, lifecycle, tasks, tokens
 from crowdrank.campaigns.models import Campaign
-from crowdrank.campaigns.questions import NewQuestion, add_questions
+from crowdrank.campaigns.questions import add_questions
 from crowdrank.console import pages
+from crowdrank.tables import Item
 from tests.console.helpers import CAMPAIGNS, TOKENS, at, downloaded, said
 from tests.support.campaigns import Visitor, draft, fresh, running
 
@@ -63,9 +64,7 @@ def test_rows_of_another_campaign_are_out_of_reach_through_ones_own(console, own
 
 def test_markup_stays_text_on_every_page(console, owner):
     campaign = draft(owner, items=0, name=MARKUP, question=MARKUP, instructions=MARKUP)
-    lifecycle.start(
-        add_questions(campaign, [NewQuestion(f"{MARKUP}{i}", MARKUP) for i in range(3)])
-    )
+    lifecycle.start(add_questions(campaign, [Item(f"{MARKUP}{i}", MARKUP) for i in range(3)]))
     Visitor(campaign, MARKUP).visit()
     lifecycle.pause(campaign)
     tasks.sweep()

@@ -4,8 +4,9 @@ from collections import Counter
 
 from crowdrank.campaigns import lifecycle, responses, tasks, visits, workers
 from crowdrank.campaigns.models import Campaign
-from crowdrank.campaigns.questions import NewQuestion, add_questions
+from crowdrank.campaigns.questions import add_questions
 from crowdrank.campaigns.tokens import Bearer
+from crowdrank.tables import Item
 
 
 def draft(owner, items=10, checks=0, **settings):
@@ -13,10 +14,10 @@ def draft(owner, items=10, checks=0, **settings):
     if settings.get("goal_kind") != "threshold":
         settings = {"k": 2, "budget": 400, **settings}
     campaign = lifecycle.create(owner, **{"name": "Jokes", "question": "Funny?", **settings})
-    questions = [NewQuestion(f"item-{i}", f"item-{i}") for i in range(items)]
+    questions = [Item(f"item-{i}", f"item-{i}") for i in range(items)]
     for word, known in (("yes", True), ("no", False)):
         keys = [f"{word}-{i}" for i in range(checks)]
-        questions += [NewQuestion(key, key, known_answer=known) for key in keys]
+        questions += [Item(key, key, known_answer=known) for key in keys]
     return add_questions(campaign, questions)
 
 

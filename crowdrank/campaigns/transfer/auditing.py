@@ -11,11 +11,11 @@ from django.db.models import Max, QuerySet
 from crowdrank.campaigns import sql
 from crowdrank.campaigns.errors import Invalid
 from crowdrank.campaigns.models import Campaign, Ranking
-from crowdrank.campaigns.questions import NewQuestion, check_questions
+from crowdrank.campaigns.questions import check_questions
 from crowdrank.campaigns.transfer.paging import paged
 from crowdrank.engine.plans import Plan
 from crowdrank.engine.results import Result
-from crowdrank.tables import limits
+from crowdrank.tables import Item, limits
 
 
 def audit(campaign: Campaign) -> None:
@@ -32,8 +32,8 @@ def audit(campaign: Campaign) -> None:
 
 
 def _check_questions(campaign: Campaign) -> None:
-    rows = paged(campaign.questions.all(), "pk", ("key", "text", "kind", "url", "known_answer"))
-    for chunk in sql.chunks(NewQuestion(*row) for row in rows):
+    rows = paged(campaign.questions.all(), "pk", ("key", "text", "url", "kind", "known_answer"))
+    for chunk in sql.chunks(Item(*row) for row in rows):
         try:
             check_questions(chunk)
         except Invalid as error:

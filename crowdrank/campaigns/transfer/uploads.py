@@ -12,7 +12,7 @@ from crowdrank.campaigns.imports import Imported, import_responses
 from crowdrank.campaigns.locking import locked
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.models.worker import MAX_NAME
-from crowdrank.campaigns.questions import NewQuestion, add_questions
+from crowdrank.campaigns.questions import add_questions
 from crowdrank.campaigns.transfer.bulk import bulk_transaction
 from crowdrank.engine.answers import SKIP
 from crowdrank.tables import AnswerTable, Item, ItemTable
@@ -70,9 +70,7 @@ def import_answers(
 
 def _add(campaign: Campaign, items: Sequence[Item]) -> None:
     try:
-        add_questions(
-            campaign, [NewQuestion(i.key, i.text, i.kind, i.url, i.known_answer) for i in items]
-        )
+        add_questions(campaign, items)
     except Invalid as error:
         if error.entry is None or isinstance(error, Conflict):
             raise
