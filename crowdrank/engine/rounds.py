@@ -68,10 +68,11 @@ def summarise(
     return _result(position, position.stage)
 
 
-def suggest(design: Design, answers: Answers, budget: int) -> Ints:
-    """How many of `budget` more answers each item should get, for a round run elsewhere."""
+def suggest(design: Design, answers: Answers, budget: int) -> tuple[Result, Ints]:
+    """The result, and each item's share of `budget` more answers, for a round run elsewhere."""
     check_count("budget", budget, 1)
-    return extra_answers(replace(_position(design, answers, None, 0), checks=0), budget)
+    position = _position(design, answers, None, 0)
+    return _result(position, position.stage), extra_answers(replace(position, checks=0), budget)
 
 
 def _result(position: Position, stage: Stage) -> Result:

@@ -198,8 +198,11 @@ def _rates(table: AnswerTable, found: Any, chance: Floats | None = None) -> Aggr
 
 
 def _selection(table: AnswerTable, design: Design, budget: int | None) -> Aggregate:
-    result = summarise(design, table.answers, None, spent=0)  # A file has used up no budget.
-    wanted = np.zeros(0, int) if budget is None else suggest(design, table.answers, budget)
+    if budget is None:
+        result = summarise(design, table.answers, None, spent=0)  # A file has used up no budget.
+        wanted = np.zeros(0, int)
+    else:
+        result, wanted = suggest(design, table.answers, budget)
     keys = table.items
     return replace(
         _rates(table, result, result.chance),

@@ -136,7 +136,7 @@ def test_adaptive_counts_as_in_play_only_the_items_in_doubt():
 
 def test_suggestions_add_up_to_the_budget_and_favour_the_doubtful():
     answers = sample(np.array([0.05, 0.6, 0.6, 0.05]), np.zeros(30), np.ones(30))
-    wanted = suggest(Design(TopK(1, 1)), answers, 101)
+    _, wanted = suggest(Design(TopK(1, 1)), answers, 101)
     assert wanted.sum() == 101
     assert wanted[[1, 2]].min() > 40
 
