@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+from collections.abc import Iterable
 from importlib import import_module
 
 from crowdrank.engine.errors import InputError
@@ -49,12 +50,19 @@ def prepare() -> None:
 
 def _refuse_later_database() -> None:
     from django.db import connection
+    from django.db.migrations.recorder import MigrationRecorder
+
+    refuse_later_version("the database", MigrationRecorder(connection).applied_migrations())
+
+
+def refuse_later_version(what: str, migrations: Iterable[tuple[str, str]]) -> None:
+    """Raise unless this version knows all of a database's migrations, each an app and a name."""
     from django.db.migrations.loader import MigrationLoader
 
-    loader = MigrationLoader(connection)
-    for app, name in loader.applied_migrations:
-        if app == "campaigns" and (app, name) not in loader.disk_migrations:
+    known = MigrationLoader(None).disk_migrations
+    for app, name in migrations:
+        if app == "campaigns" and (app, name) not in known:
             raise InputError(
-                f"the database is from a later version of CrowdRank (it has {name}):"
+                f"{what} is from a later version of CrowdRank (it has {name}):"
                 " upgrade, or restore a backup made by this version"
             )

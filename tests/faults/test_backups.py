@@ -38,16 +38,42 @@ def test_a_site_restored_from_a_live_backup_finishes_its_campaign(site, empty, t
     assert done.returncode == 0, done.stderr
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
 
+    lost = crowd.ask(crowd.join())["questions"]
+
     done = empty.run("restore", str(file))
     assert done.returncode == 0, done.stderr
     with empty.serve() as server:
         crowd.http.base_url = f"{server.url}/api/v1/"
         crowd.answer(worker, held)
         assert len(crowd.acknowledged) == 10
+        newcomer = crowd.join()
+        anew = crowd.ask(newcomer)["questions"]
+        assert min(q["assignment"] for q in anew) > max(q["assignment"] for q in lost)
+        crowd.answer(newcomer, anew)
         crowd.finish()
         server.popen.terminate()
         assert server.popen.wait(120) == 0
     assert "Traceback" not in server.output
+
+
+def test_the_backup_of_a_later_version_is_refused_and_leaves_the_database_empty(
+    site, empty, tmp_path
+):
+    good, later = tmp_path / "good", tmp_path / "later"
+    record = "from django.db.migrations.recorder import MigrationRecorder as R; R(connection)"
+    script = f"""
+from pathlib import Path
+from django.db import connection
+from crowdrank.site.backups import back_up
+back_up(Path({str(good)!r}))
+{record}.record_applied("campaigns", "9999_later")
+back_up(Path({str(later)!r}))
+{record}.record_unapplied("campaigns", "9999_later")
+"""
+    done = site.installation.run("manage", "--", "shell", "-c", script)
+    assert done.returncode == 0, done.stderr
+    assert "from a later version" in empty.run("restore", str(later)).stderr
+    assert empty.run("restore", str(good)).returncode == 0
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
