@@ -22,6 +22,7 @@ services:
     <<: *crowdrank
     command: [run.sh, web]
     ports: ["127.0.0.1:8000:8000"]
+    volumes: ["home:/var/lib/crowdrank"] # Backups made there outlast the container.
     depends_on:
       database:
         condition: service_healthy
@@ -62,3 +63,4 @@ services:
 
 volumes:
   database:
+  home:
