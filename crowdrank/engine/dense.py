@@ -42,18 +42,6 @@ class DenseRun:
         return report(at.design.goal, at.estimate, at.decision, at.count, at.spent)
 
 
-def run_dense(
-    design: Design,
-    items: int,
-    oracle: Oracle,
-    *,
-    calibration: ArrayLike = (),
-    max_workers: int | None = None,
-) -> Result:
-    """Run a whole study. It ends early if the budget cannot pay for a worker, or none is left."""
-    return explore(design, items, oracle, calibration=calibration, max_workers=max_workers).result()
-
-
 def explore(
     design: Design,
     items: int,
@@ -62,7 +50,7 @@ def explore(
     calibration: ArrayLike = (),
     max_workers: int | None = None,
 ) -> DenseRun:
-    """As `run_dense`, leaving it to the caller how much of the result to work out."""
+    """Run a whole study. It ends early if the budget cannot pay for a worker, or none is left."""
     check_count("items", items, 1)
     if design.estimator == "likelihood":
         raise InputError("the dense path needs a rank-one estimator, not likelihood")

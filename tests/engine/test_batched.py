@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from crowdrank.engine import InputError, Threshold, TopK
 from crowdrank.engine.batched import Yeses, run_batched
-from crowdrank.engine.dense import run_dense
+from crowdrank.engine.dense import explore
 from crowdrank.engine.design import Design
 
 ITEMS = 30
@@ -37,13 +37,13 @@ def yeses_of(blocks):
 
 def alone(answers, goal, estimator):
     """The same study on the dense path, with every worker asked at once."""
-    return run_dense(
+    return explore(
         Design(goal, "one-sided", "uniform", estimator),
         ITEMS,
         lambda questions, start, stop: answers[questions, start:stop],
         calibration=[0] * (len(answers) - ITEMS),
         max_workers=answers.shape[1],
-    )
+    ).result()
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)
