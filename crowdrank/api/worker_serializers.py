@@ -8,7 +8,8 @@ from rest_framework import serializers
 from crowdrank.api.fields import StrictBoolean
 from crowdrank.campaigns.models import Question
 from crowdrank.campaigns.models.worker import MAX_NAME
-from crowdrank.campaigns.visits import MAX_BATCH, Reason
+from crowdrank.campaigns.reasons import Reason
+from crowdrank.campaigns.visits import MAX_BATCH
 
 MAX_ANSWERS_PER_REQUEST = 1000
 _LARGEST_ID = 2**63 - 1
@@ -71,6 +72,9 @@ class WorkSerializer(serializers.Serializer):
     questions = PromptSerializer(many=True)
     answered = serializers.IntegerField(help_text="This worker's answers so far, without skips.")
     completion = CompletionSerializer(allow_null=True)
+    early_completion = CompletionSerializer(
+        required=False, help_text="After a long wait, for a worker who would rather leave."
+    )
 
 
 class AnswerSerializer(serializers.Serializer):

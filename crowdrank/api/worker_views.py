@@ -52,10 +52,13 @@ class Next(WorkView):
     def work(self, bearer: Bearer, body: Any) -> dict[str, Any]:
         limit = min(body["limit"], visits.MAX_BATCH)
         work = visits.next_work(bearer, limit, ahead=body.get("ahead", False))
-        return vars(work) | {
+        reply = vars(work) | {
             "questions": [vars(prompt) for prompt in work.questions],
             "completion": work.completion and vars(work.completion),
         }
+        if early := reply.pop("early_completion"):
+            reply["early_completion"] = vars(early)
+        return reply
 
 
 class Answers(WorkView):

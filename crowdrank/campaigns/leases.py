@@ -26,6 +26,7 @@ class Ended:
     known_answer: bool | None
     live: bool
     leased_at: datetime
+    expires_at: datetime
 
 
 def held(worker_id: int) -> Callable[[], list[Lease]]:
@@ -64,15 +65,21 @@ def end(worker_id: int, ids: list[int]) -> Callable[[Campaign], dict[int, Ended]
     condition, listed = sql.among("id", ids)
     rows = sql.ask(
         f"DELETE FROM campaigns_assignment WHERE worker_id = %s AND {condition}"
-        " RETURNING id, question_id, live, CAST(leased_at AS text),"
+        " RETURNING id, question_id, live, CAST(leased_at AS text), CAST(expires_at AS text),"
         " (SELECT q.known_answer FROM campaigns_question q WHERE q.id = question_id)",
         [worker_id, listed],
     )
 
     def settle(campaign: Campaign) -> dict[int, Ended]:
         ended = {
-            pk: Ended(question, None if known is None else bool(known), bool(live), sql.moment(at))
-            for pk, question, live, at, known in rows()
+            pk: Ended(
+                question,
+                None if known is None else bool(known),
+                bool(live),
+                sql.moment(began),
+                sql.moment(ends),
+            )
+            for pk, question, live, began, ends, known in rows()
         }
         campaign.leased -= sum(lease.live for lease in ended.values())
         return ended

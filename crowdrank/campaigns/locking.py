@@ -19,10 +19,10 @@ from crowdrank.campaigns.wakeup import alarm
 # NO KEY lets others insert rows that refer to the campaign, such as a share.
 _ROW_LOCK = "FOR NO KEY UPDATE"
 _FOR_WORKERS = (
-    *("id", "status", "created_at", "budget", "max_visit", "lease_seconds", "due"),
+    *("id", "status", "created_at", "budget", "screening", "max_visit", "lease_seconds", "due"),
     *("completion_code", "completion_url", "screened_out_code", "screened_out_url"),
     *("item_count", "known_yes_count", "known_no_count", "worker_count", "response_count"),
-    *("spent", "leased", "next_expiry", "anyone_returned"),
+    *("spent", "leased", "next_expiry", "awaited"),
     *("round_number", "round_wanted", "round_progress", "demand_taken_at"),
 )
 _sqlite_turn = threading.Lock()

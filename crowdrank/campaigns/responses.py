@@ -50,8 +50,9 @@ def submit(bearer: Bearer, answers: Sequence[Answer]) -> Receipt:
             return receipt
         if worker.blocked:
             raise Conflict("visit_ended", "this visit has ended, so no more answers are taken")
-        late = [a.assignment for a, lease in fresh if a.answer is not None and not lease.live]
-        cost = sum(answer.answer is not None for answer, _ in fresh)
+        paid = [(answer.assignment, lease) for answer, lease in fresh if answer.answer is not None]
+        cost, over = len(paid), campaign.status == Campaign.Status.FINISHED
+        late = [pk for pk, lease in paid if not lease.live or (over and lease.expires_at <= now)]
         if late:
             leases.expire(campaign, now)
             _check_room(campaign, worker, cost, entries[late[0]])
@@ -92,6 +93,8 @@ def _check_repeats(worker: Worker, answers: dict[int, Answer]) -> None:
 
 
 def _check_room(campaign: Campaign, worker: Worker, cost: int, entry: int) -> None:
+    if campaign.status == Campaign.Status.FINISHED:
+        raise Conflict("lease_expired", "the lease has expired, and the campaign is over", entry)
     if cost > campaign.room:
         reason = "the lease has expired, and the budget has no room left for this answer"
         raise Conflict("lease_expired", reason, entry)

@@ -69,9 +69,13 @@ def erase(worker: Worker) -> Worker:
 
 
 def set_left_out(worker: Worker, left_out: bool) -> Worker:
-    """Leave a worker's responses out of the estimates, or put them back, and recompute."""
+    """Leave a worker's responses out of the estimates, or put them back, and recompute.
+
+    While left out they get no questions, since their answers would be paid for and not used.
+    """
     with locked(worker.campaign_id) as campaign, editing(Worker, worker.pk) as worker:
         if worker.left_out != left_out:
             worker.left_out = left_out
+            leases.release(campaign, worker)
             mark_changed(campaign)
     return worker

@@ -15,11 +15,10 @@ from crowdrank.engine.arrays import Bools, Floats, Ints
 from crowdrank.engine.channels import information
 from crowdrank.engine.design import Design
 from crowdrank.engine.estimates import Skills
-from crowdrank.engine.visits import CHECK, END, WORK, Standing, VisitRule
+from crowdrank.engine.visits import CHECK, END, OPENING, WORK, Standing, VisitRule
 
 FIXED_CHECKS = 5
 """Calibration questions per worker under the policies that do not screen."""
-_OPENING = 3
 _MOST_CHECKS = 12
 _LENGTHS = np.array([32, 160])
 _RECRUITING = 1.0
@@ -135,7 +134,7 @@ def screen(
         skills, min(yes, max(half, _MOST_CHECKS - no)), min(no, max(half, _MOST_CHECKS - yes))
     )
     stretches = _stretches(demand, visit)
-    opening = min(_OPENING, max(int(stretches[0]) // 2, 1))
+    opening = min(OPENING, max(int(stretches[0]) // 2, 1))
     record_worth = information(records.a, records.b, rate)
     plentiful = answers.workers >= _PLENTY
     moves, prices = [], []

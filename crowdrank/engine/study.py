@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,13 +15,11 @@ from crowdrank.engine.goals import Goal
 from crowdrank.engine.ledger import Ledger
 from crowdrank.engine.results import Result
 from crowdrank.engine.rounds import advance, summarise
-from crowdrank.engine.visits import ANY, Offer, Record, Standing
+from crowdrank.engine.visits import ANY, Offer, Record, Standing, first_offer
 
 _NOTHING = np.zeros(0, np.int64)
 _PATIENCE = 500
 """Leases are given up after this many requests in a row that found nothing."""
-_DESERTIONS = 40
-"""If the first so many workers all leave after one batch, checks and items share a batch."""
 
 
 @dataclass(eq=False)
@@ -37,6 +35,8 @@ class _Worker:
     checks: list[list[int]] = field(default_factory=lambda: [[0, 0], [0, 0]])
     """By known answer and answer given."""
     items: int = 0
+    new: bool = True
+    """They have told nothing yet."""
     turned_away: int | None = None
     """How many answers the study had when it last had nothing for them."""
 
@@ -79,7 +79,8 @@ class Study:
         self._workers: dict[Hashable, _Worker] = {}
         self._new: list[list[int]] = [[], [], []]
         self._spent = self._leased = self._told = self._fruitless = 0
-        self._anyone_returned = False
+        self._awaited: set[int] = set()
+        """Workers whose first batch was all checks, and who have not come back from it."""
         step = advance(self._design, self._answers, None)
         self._result: Result | None = step.result
         self._ledger = Ledger(step.plan, self._rng)
@@ -103,8 +104,8 @@ class Study:
         if who is None:
             who = _Worker(len(self._workers), (self._pools[0].copy(), self._pools[1].copy()))
             self._workers[worker], self._result = who, None
-        else:
-            self._anyone_returned = True
+        elif not who.new:
+            self._awaited.discard(who.number)
         if not limit or self.finished:
             return _NOTHING
         asked = self._lease(who, limit)
@@ -129,6 +130,7 @@ class Study:
         rounds = [who.owed.pop(question, 0) for question in questions]
         self._leased += len(who.owed)
         who.lapsed.difference_update(questions)
+        who.new = False
         self._ledger.settle(questions, rounds, said)
         for question, answer in zip(questions, said, strict=True):
             if answer == SKIP:
@@ -180,7 +182,7 @@ class Study:
             raise InputError(f"worker {worker!r} is too late: the budget has gone to others")
         return who
 
-    def _offer(self, who: _Worker, stalled: bool) -> Offer:
+    def _offer(self, who: _Worker, limit: int, stalled: bool) -> Offer:
         plan = self._ledger.plan
         known = who.number < len(plan.standing)
         offer = plan.visit.offer(
@@ -189,8 +191,8 @@ class Study:
         if offer.over:
             # A crowd with nobody else in it is better than none.
             return Offer(items=ANY) if stalled else offer
-        if not self._anyone_returned and len(self._workers) > _DESERTIONS and not offer.items:
-            return replace(offer, items=ANY)
+        if who.new:
+            return first_offer(offer, limit, len(self._awaited), self._spent, self._budget)
         return offer
 
     def _lease(self, who: _Worker, limit: int) -> Ints:
@@ -198,7 +200,7 @@ class Study:
         stalled = who.turned_away == self._told and not self._leased
         if room <= 0 or (who.owed and max(who.owed) >= self._items):
             return _NOTHING
-        offer = self._offer(who, stalled)
+        offer = self._offer(who, limit, stalled)
         if offer.over:
             return _NOTHING
         wanted = [offer.no_checks, offer.yes_checks]
@@ -216,6 +218,8 @@ class Study:
             who.had = np.concatenate([who.had, items])
             who.owed.update(dict.fromkeys(items.tolist(), number))
             asked += items.tolist()
+        elif asked and who.new:
+            self._awaited.add(who.number)
         self._leased += len(asked)
         batch = np.array(asked, np.int64)
         self._rng.shuffle(batch)

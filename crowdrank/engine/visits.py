@@ -1,7 +1,7 @@
 """What to offer one worker next. A table lookup, cheap enough for a worker's request."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from crowdrank.engine.arrays import Ints
@@ -11,6 +11,10 @@ WORK, CHECK, END = range(3)
 
 ANY = 2**31 - 1
 """An offer of as many items as there are."""
+
+OPENING = 3
+"""Calibration questions that open a visit under the adaptive policy."""
+_FEWEST_STAKED = 150
 
 
 class Standing(IntEnum):
@@ -48,6 +52,34 @@ class Offer:
     items: int = 0
     over: bool = False
     """The visit should end."""
+
+    def has_no_item(self, limit: int) -> bool:
+        """Whether a batch of `limit` would be all calibration questions."""
+        checks = self.yes_checks + self.no_checks
+        return checks > 0 and (not self.items or checks >= limit)
+
+    def cut(self, checks: int, record: Record) -> "Offer":
+        """With at most so many calibration questions, keeping both kinds as far as it can."""
+        yes, no = self.yes_checks, self.no_checks
+        while yes + no > checks:
+            if yes and (not no or yes + record.yes_asked > no + record.no_asked):
+                yes -= 1
+            else:
+                no -= 1
+        return replace(self, yes_checks=yes, no_checks=no)
+
+
+def first_offer(offer: Offer, limit: int, awaited: int, spent: int, budget: int | None) -> Offer:
+    """A newcomer's offer, while `awaited` others have had only checks and have not come back.
+
+    Checks alone are a bet that the worker returns and that the budget lasts until then. Where a
+    crowd arrives all at once, or leaves after one batch, such bets would take the whole budget.
+    Once too many are open, two thirds of a first batch are items.
+    """
+    staked = min(max(_FEWEST_STAKED, spent // 50), (budget or ANY) // 10)
+    if awaited * OPENING <= staked or not offer.has_no_item(limit):
+        return offer
+    return replace(offer.cut(limit // 3, Record()), items=ANY)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from rest_framework.test import APIClient
 
+from crowdrank.campaigns import lifecycle
 from tests.support.api import API, bearing, error_of, joined
 from tests.support.campaigns import fresh, running
 
@@ -90,3 +91,14 @@ def test_the_hot_endpoints_use_a_fixed_number_of_queries(owner):
         work, to_ask = counted(NEXT, {"limit": limit})
         reply, to_answer = counted(ANSWERS, all_yes(work))
         assert (reply.json()["stored"], to_ask, to_answer) == (limit, *pinned)
+
+
+def test_a_long_pause_offers_the_code_to_one_who_has_answered(owner, clock):
+    campaign = running(owner, completion_code="C1")
+    worker = joined(campaign.join_key)
+    [question] = worker.post(NEXT, {"limit": 1}).json()["questions"]
+    worker.post(ANSWERS, [{"assignment": question["assignment"], "answer": True}])
+    lifecycle.pause(campaign)
+    assert "early_completion" not in worker.post(NEXT, {"limit": 1}).json()
+    clock(30)
+    assert worker.post(NEXT, {"limit": 1}).json()["early_completion"] == {"code": "C1", "url": ""}

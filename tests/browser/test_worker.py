@@ -161,3 +161,27 @@ def test_a_placeholder_that_was_not_filled_in_is_not_an_id(site, phone):
     phone.goto(campaign.link + "?PROLIFIC_PID={{%PROLIFIC_PID%}}")
     expect(question(phone)).to_be_visible()
     assert campaign.workers()[0]["worker"].startswith("anon-")
+
+
+def test_a_long_wait_offers_the_code_and_the_page_carries_on(site, phone):
+    campaign = site.campaign()
+    waiting = {"state": "wait", "reason": "paused", "questions": [], "answered": 3}
+    reply = waiting | {"completion": None, "early_completion": {"code": "C0DE", "url": ""}}
+    phone.route("**/work/next/", lambda route: route.fulfill(json=reply))
+    phone.goto(campaign.link)
+    expect(phone.locator("#code")).to_have_text("C0DE")
+    assert_accessible(phone)
+    phone.unroute("**/work/next/")
+    expect(question(phone)).to_be_visible(timeout=15_000)
+
+
+def test_a_question_that_a_restored_server_asks_again_is_shown_again(site, phone):
+    campaign = site.campaign(items=1)
+    phone.goto(campaign.link)
+    receipt = {"stored": 1, "running": True}
+    phone.route(ANSWERS, lambda route: route.fulfill(json=receipt), times=1)
+    with phone.expect_response(ANSWERS):
+        press(phone, "y")
+    press(phone, "n")
+    expect_heading(phone, "Finished")
+    assert [answer for _, answer in campaign.responses()] == [0]

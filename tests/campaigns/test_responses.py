@@ -94,3 +94,20 @@ def test_time_taken_is_the_workers_own_or_the_servers(campaign, clock):
     taken = list(campaign.responses.order_by("number").values_list("seconds", flat=True))
     assert taken == [1.5, pytest.approx(100, rel=0.2), pytest.approx(100, rel=0.2)]
     assert campaign.workers.get().seconds == pytest.approx(sum(taken))
+
+
+@pytest.mark.parametrize("noticed", [False, True])
+def test_a_finished_campaign_takes_answers_only_while_their_leases_last(owner, clock, noticed):
+    campaign = running(owner)
+    visitor = Visitor(campaign)
+    first, second = visitor.ask(2).questions
+    lifecycle.finish(campaign)
+    assert visitor.answer([first]) == 1
+    clock(campaign.lease_seconds)
+    if noticed:
+        visitor.ask()
+    with pytest.raises(Conflict, match="the campaign is over"):
+        visitor.answer([second])
+    assert visitor.answer([first]) == 0
+    assert fresh(campaign).spent == 1
+    assert_books_balance(campaign)

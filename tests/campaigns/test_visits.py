@@ -1,11 +1,12 @@
+import random
 from collections import Counter
 
 import pytest
 
-from crowdrank.campaigns import lifecycle, tasks, visits
+from crowdrank.campaigns import lifecycle, tasks, visits, workers
 from crowdrank.campaigns.models import Demand
 from crowdrank.engine.plans import SKIPS_PER_ANSWER
-from crowdrank.engine.visits import Offer
+from crowdrank.engine.visits import Offer, VisitRule
 from tests.support.campaigns import Visitor, assert_books_balance, draft, fresh, running, truthful
 
 
@@ -20,7 +21,7 @@ def kinds(work):
 @pytest.fixture
 def offering(monkeypatch):
     """Fix what the engine offers each worker."""
-    return lambda **offer: monkeypatch.setattr(visits, "_offer", lambda *_: Offer(**offer))
+    return lambda **offer: monkeypatch.setattr(VisitRule, "offer", lambda *_: Offer(**offer))
 
 
 def test_asking_again_returns_the_questions_already_leased(owner):
@@ -115,12 +116,95 @@ def test_no_check_is_spent_on_a_worker_with_no_item_to_do(owner, offering):
     assert fresh(campaign).leased == 0
 
 
-def test_a_crowd_that_leaves_after_one_batch_still_gets_items(owner):
-    campaign = running(owner, checks=10, budget=200)
-    for _ in range(12):
+def item_share(campaign):
+    return campaign.responses.filter(question__known_answer=None).count() / fresh(campaign).spent
+
+
+@pytest.mark.parametrize("policy", ["adaptive", "uniform"])
+@pytest.mark.parametrize("limit", [1, 4, 10])
+def test_a_crowd_that_leaves_after_one_batch_spends_most_on_items(owner, policy, limit):
+    campaign = running(owner, items=20, checks=4, budget=100, policy=policy)
+    tester = Visitor(campaign)
+    for _ in range(2):
+        tester.answer(tester.ask(limit).questions)
+    while (work := (visitor := Visitor(campaign)).ask(limit)).reason != "finished":
+        visitor.answer(work.questions)
+        tasks.sweep()
+    assert item_share(campaign) >= 0.5
+    assert_books_balance(campaign)
+
+
+def test_a_crowd_that_arrives_at_once_spends_most_on_items(owner):
+    campaign = running(owner, items=20, checks=4, budget=150)
+    crowd = [Visitor(campaign) for _ in range(50)]
+    for visitor, work in [(visitor, visitor.ask(8, ahead=True)) for visitor in crowd]:
+        visitor.answer(work.questions)
+    assert item_share(campaign) >= 0.5
+    assert_books_balance(campaign)
+
+
+def test_workers_who_come_back_keep_getting_their_checks_first(owner):
+    campaign = running(owner, items=20, checks=4, budget=200, max_visit=5)
+    for _ in range(20):
         visitor = Visitor(campaign)
-        visitor.answer(visitor.ask().questions)
-    assert campaign.responses.filter(question__known_answer=None).count() >= 10
+        assert "item" not in kinds(visitor.ask())
+        visitor.visit()
+        tasks.sweep()
+    assert fresh(campaign).awaited == 0
+
+
+@pytest.mark.parametrize(("items", "people", "budget"), [(30, 10, 200), (100, 10, 600)])
+def test_a_fixed_crowd_that_stops_at_done_finishes_the_campaign(owner, items, people, budget):
+    campaign, rng = running(owner, items=items, k=3, budget=budget), random.Random(0)
+    crowd = [Visitor(campaign) for _ in range(people)]
+    while crowd:
+        visitor = crowd.pop(0)
+        if (work := visitor.ask()).state != "done":
+            visitor.answer(work.questions, lambda text: rng.random() > int(text[5:]) / items)
+            crowd.append(visitor)
+        tasks.sweep()
+    assert fresh(campaign).status == "finished"
+
+
+def test_a_worker_kept_waiting_by_a_closed_tab_may_leave_with_the_code(owner, clock):
+    campaign = running(owner, budget=20, policy="uniform", items=30, completion_code="C1")
+    Visitor(campaign).ask()
+    visitor, newcomer = Visitor(campaign), Visitor(campaign)
+    assert visitor.visit().early_completion is None
+    clock(visits.LONGEST_WAIT.seconds)
+    work = visitor.ask()
+    assert (work.state, work.completion, work.early_completion.code) == ("wait", None, "C1")
+    assert newcomer.ask().early_completion is None
+
+
+def test_a_pause_keeps_no_code_from_a_worker_who_has_had_every_item(owner):
+    campaign = running(owner, completion_code="C1")
+    visitor = Visitor(campaign)
+    work = visitor.ask()
+    lifecycle.pause(campaign)
+    visitor.answer(work.questions)
+    assert visitor.ask().completion.code == "C1"
+
+
+def test_a_worker_who_is_left_out_gets_no_more_questions(owner):
+    campaign = running(owner, items=30)
+    visitor = Visitor(campaign)
+    visitor.ask()
+    workers.set_left_out(visitor.worker, True)
+    assert (visitor.ask().reason, fresh(campaign).leased) == ("ended", 0)
+    workers.set_left_out(visitor.worker, False)
+    assert visitor.ask().state == "work"
+
+
+def test_being_screened_out_lasts_until_screening_is_turned_off(owner, offering):
+    campaign = running(owner)
+    visitor = Visitor(campaign)
+    offering(over=True)
+    assert visitor.ask().reason == "ended"
+    offering(items=5)
+    assert visitor.ask().reason == "ended"
+    lifecycle.edit(campaign, screening=False)
+    assert len(visitor.ask().questions) == 5
 
 
 @pytest.mark.parametrize(("screened_out_code", "code"), [("S1", "S1"), ("", "C1")])

@@ -93,3 +93,11 @@ def test_the_list_pauses_several_and_names_those_that_it_cannot(console, owner):
     page = said(console.post(CAMPAIGNS, {"action": "pause", "_selected_action": ids}, follow=True))
     assert "Jokes is paused" in page
     assert "Puns: a draft campaign cannot be paused" in page
+
+
+def test_a_campaign_that_its_crowd_has_left_says_so(console, owner, clock):
+    campaign = running(owner)
+    Visitor(campaign).visit()
+    assert "Nobody is answering" not in console.get(at(campaign)).text
+    clock(120)
+    assert "Nobody is answering" in console.get(at(campaign)).text

@@ -102,13 +102,28 @@ def test_released_questions_can_still_be_answered_while_the_budget_allows():
     assert study.result().spent == 6
 
 
-def test_workers_who_take_one_batch_and_leave_still_get_items():
+@pytest.mark.parametrize("limit", [2, 50])
+def test_workers_who_take_one_batch_and_leave_still_get_items(limit):
     study, truth = Study(30, TopK(3, 1500), CHECKS), np.append(RATES, CHECKS)
-    for worker in range(1000):
-        asked = study.ask(worker)
-        study.tell(worker, asked, truth[asked] > 0.5)
+    rng = np.random.default_rng(0)
+    for worker in [0, *range(1000)]:
+        asked = study.ask(worker, limit)
+        study.tell(worker, asked, rng.random(len(asked)) < truth[asked])
     assert study.finished
+    assert study.result().count.sum() > study.result().spent / 2
     assert set(study.result().selected) == {27, 28, 29}
+
+
+def test_a_crowd_that_arrives_at_once_spends_most_on_items():
+    study = Study(30, TopK(3, 150), CHECKS)
+    asked = np.concatenate([study.ask(worker, 9) for worker in range(50)])
+    assert np.mean(asked < 30) > 0.5
+
+
+@pytest.mark.parametrize("error", [1e-20, 5e-324])
+def test_thresholding_takes_an_error_too_small_to_subtract_from_one(error):
+    goal = Threshold(0.4, 0.6, error, budget=300)
+    assert run(Study(3, goal, policy="thresholding"), np.full(3, 0.5)).spent == 300
 
 
 def test_a_small_fixed_crowd_is_used_even_if_it_fails_its_checks():

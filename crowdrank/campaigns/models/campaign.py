@@ -131,7 +131,7 @@ class Campaign(models.Model):
     leased = _counter()  # Each live assignment holds one answer of the budget.
     next_expiry = models.DateTimeField(null=True, editable=False)  # No lease expires sooner.
     answered_at = models.DateTimeField(null=True, editable=False)
-    anyone_returned = models.BooleanField(default=False, editable=False)  # For a second batch.
+    awaited = _counter()  # Workers with that mark.
 
     round_number = _counter()
     round_wanted = _counter()

@@ -15,8 +15,10 @@ class Worker(models.Model):
     answered_at = models.DateTimeField(null=True, blank=True)
 
     blocked = models.BooleanField(default=False)  # Gets no more questions.
-    left_out = models.BooleanField(default=False)  # Their responses are kept but not used.
+    left_out = models.BooleanField(default=False)  # The same, and their responses go unused.
     screened_out = models.BooleanField(default=False)
+    # Their first batch was all calibration questions, and they have not come back from it.
+    awaited = models.BooleanField(default=False)
 
     paid = models.PositiveIntegerField(default=0)  # Answers from the budget: none imported.
     skips = models.PositiveIntegerField(default=0)

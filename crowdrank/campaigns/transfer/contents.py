@@ -5,8 +5,9 @@ line names its columns, and every other line is a row. Database ids are not stor
 a question or a worker by its position, from 0, in their part.
 
 Every field of every model is named below, as kept or as left out, and a test holds that. A new
-field with a default needs no new `VERSION`, because an older archive gets the default. Any other
-change needs one, and code in `restoring` that still reads the older versions.
+field with a default needs no new `VERSION`, because an older archive gets the default, and nor does
+a retired one. Any other change needs one, and code in `restoring` that still reads the older
+versions.
 """
 
 from dataclasses import dataclass
@@ -38,6 +39,8 @@ class Part:
     model: type[models.Model]
     kept: tuple[str, ...]
     left_out: tuple[str, ...] = ("id", "campaign")
+    retired: tuple[str, ...] = ()
+    """Columns of older archives that nothing needs any more."""
 
     @property
     def member(self) -> str:
@@ -55,7 +58,7 @@ CAMPAIGN = Part(
         *("screened_out_code", "screened_out_url", "invite_only"),
         *("status", "stop_reason", "created_at", "started_at", "finished_at", "answered_at"),
         *("item_count", "known_yes_count", "known_no_count", "worker_count", "response_count"),
-        *("spent", "anyone_returned", "round_number", "round_wanted", "round_progress"),
+        *("spent", "round_number", "round_wanted", "round_progress"),
         *("round_deadline", "due", "revision", "ranking_version", "responses_seen"),
     ),
     left_out=(
@@ -64,7 +67,9 @@ CAMPAIGN = Part(
         *("invite_secret", "webhook_url", "webhook_secret"),
         # Leases and tasks in progress do not move with the campaign.
         *("leased", "next_expiry", "demand_taken_at", "busy_until", "failures", "failure"),
+        "awaited",
     ),
+    retired=("anyone_returned",),
 )
 QUESTIONS = Part("questions", Question, ("index", "key", "kind", "text", "url", "known_answer"))
 WORKERS = Part(
@@ -75,6 +80,7 @@ WORKERS = Part(
         *("paid", "skips", "seconds", "items_seen", "items_answered", "quality", "lean"),
         *("yes_seen", "yes_answered", "yes_right", "no_seen", "no_answered", "no_right"),
     ),
+    left_out=("id", "campaign", "awaited"),
 )
 RESPONSES = Part(
     "responses",

@@ -8,7 +8,7 @@ import tempfile
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from itertools import islice
+from itertools import compress, islice
 from typing import IO, Any
 
 from django.contrib.auth.models import User
@@ -124,8 +124,10 @@ def _insert(
     names = next(lines, None)
     if not isinstance(names, list) or len(set(map(repr, names))) < len(names):
         raise ValueError(f"{part.member} does not begin with its columns")
-    if unknown := [name for name in names if name not in part.kept]:
+    if unknown := [name for name in names if name not in (*part.kept, *part.retired)]:
         raise ValueError(f"{part.member} has the column {unknown[0]!r}: upgrade CrowdRank")
+    width, used = len(names), [name in part.kept for name in names]
+    names = list(compress(names, used))
     meta = part.model._meta
     fields = {f.name: f for f in meta.concrete_fields if not isinstance(f, models.AutoField)}
     decoders = [references.get(name) or decoder(fields[name]) for name in names]
@@ -141,11 +143,10 @@ def _insert(
             if number > limits.ROWS:
                 raise limits.exceeded(part.member, limits.ROWS, "rows")
             try:
-                if not isinstance(row, list) or len(row) != len(decoders):
-                    raise ValueError(f"expected {len(decoders)} values")
-                yield [
-                    decode(value) for decode, value in zip(decoders, row, strict=True)
-                ] + defaults
+                if not isinstance(row, list) or len(row) != width:
+                    raise ValueError(f"expected {width} values")
+                values = zip(decoders, compress(row, used), strict=True)
+                yield [decode(value) for decode, value in values] + defaults
             except ValueError as error:
                 raise ValueError(f"{part.member}, line {number}: {error}") from None
 

@@ -1,11 +1,13 @@
 """A campaign as it stands, and the buttons that run it."""
 
 import hashlib
+from datetime import timedelta
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 
 from crowdrank.campaigns import lifecycle, rankings
 from crowdrank.campaigns.errors import Invalid
@@ -17,6 +19,7 @@ ITEMS_A_PAGE = 20
 ROUNDS_SHOWN = 14
 USUAL_ANSWERS_PER_ITEM = 40
 FEWEST_ANSWERS_PER_ITEM = 5
+DESERTED_AFTER = timedelta(minutes=2)
 
 _MOVES = {
     "start": (lifecycle.start, "The campaign is running. Send workers its link."),
@@ -77,14 +80,21 @@ def _set_budget(campaign: Campaign, form: BudgetForm) -> Campaign:
 def _stamp(campaign: Campaign) -> str:
     """Changes whenever the figures may have, so that an idle dashboard costs one query."""
     state = (campaign.ranking_version, campaign.revision, campaign.failures, campaign.up_to_date)
-    counts = (campaign.response_count, campaign.worker_count, campaign.budget)
+    counts = (campaign.response_count, campaign.worker_count, campaign.budget, _deserted(campaign))
     return hashlib.sha256(repr(state + counts).encode()).hexdigest()[:16]
+
+
+def _deserted(campaign: Campaign) -> bool:
+    last = campaign.answered_at
+    running = campaign.status == Campaign.Status.RUNNING and not campaign.failure
+    return running and last is not None and timezone.now() - last >= DESERTED_AFTER
 
 
 def _figures(request: HttpRequest, campaign: Campaign) -> dict[str, Any]:
     """Nothing here reads more rows as a campaign grows."""
     figures: dict[str, Any] = {
         "stamp": _stamp(campaign),
+        "deserted": _deserted(campaign),
         "ending": _ENDINGS.get(campaign.stop_reason),
     }
     board = rankings.leaderboard(campaign)

@@ -6,6 +6,7 @@ narrower than the gap, and is repeated if the data prove noisier. Decisions are 
 """
 
 import math
+import sys
 from statistics import NormalDist
 
 import numpy as np
@@ -25,7 +26,7 @@ def thresholding(position: Position) -> Move:
     if (missing := position.missing()) is not None and position.left:
         return position.ask(missing, stage)
 
-    allowed = goal.error / position.items
+    allowed = max(goal.error / position.items, sys.float_info.min)
     in_play, accepted = stage.in_play, stage.accepted
     if stage.share:
         accepting, rejecting = risks(goal, estimate)
@@ -42,7 +43,7 @@ def thresholding(position: Position) -> Move:
     share = max(8, math.ceil(2 * math.log(position.items)))
     if stage.share:
         error = float((estimate.high - estimate.low)[asked].max()) / (2 * Z95)
-        width = 2 * NormalDist().inv_cdf(1 - min(allowed, 0.25)) * error
+        width = -2 * NormalDist().inv_cdf(min(allowed, 0.25)) * error
         enough = (width / max(goal.upper - goal.lower, 1e-6)) ** 2
         share = max(math.ceil(have * (min(max(enough, 1.25), 4) - 1)), share)
     if position.design.estimator.startswith(("spectral", "column")):

@@ -7,6 +7,7 @@ const WAITS = {
   "not-started": ["waiting", "Not open yet", "Keep this page open, and it starts by itself. Or come back later with the same link."],
   paused: ["paused", "Paused", "The organiser has paused the questions. Your answers are saved. Keep this page open, or come back later with the same link."],
 };
+const MAY_LEAVE = "Your answers are saved. You can finish here, or keep this page open for more questions.";
 const ENDINGS = {
   complete: "There are no more questions for you.",
   ended: "There are no more questions for you.",
@@ -60,21 +61,21 @@ export class Screen {
     for (const button of this.buttons) button.setAttribute("aria-disabled", assignment === null);
   }
 
-  wait(reason) {
+  wait({ reason, early_completion: completion }) {
     this.early ||= reason === "not-started";
-    this.#notify(...(WAITS[reason] ?? WAITS.busy));
+    const [state, title, detail] = WAITS[reason] ?? WAITS.busy;
+    if (!completion?.code && !isWebAddress(completion?.url)) return this.#notify(state, title, detail);
+    this.#notify(state, reason === "busy" ? "No questions just now" : `${title} for now`, MAY_LEAVE);
+    this.#complete(completion);
   }
 
   // Resolves if the worker asks for more, which they can only if `more` is set.
-  finish({ reason, answered, completion: { code, url } }, more) {
+  finish({ reason, answered, completion }, more) {
     const saved = answered === 1 ? "Your answer is saved." : `Your ${answered} answers are saved.`;
     const ending = ENDINGS[reason] ?? ENDINGS.complete;
     const detail = answered && reason !== "preview" ? `${ending} ${saved}` : ending;
     this.#notify("done", answered ? "Finished. Thank you!" : "Finished", detail);
-    byId("code").textContent = code;
-    byId("completion").hidden = !code;
-    byId("leave").hidden = !isWebAddress(url);
-    if (isWebAddress(url)) byId("leave").href = url;
+    this.#complete(completion);
     byId("more").hidden = !more;
     return clicked(byId("more"));
   }
@@ -93,6 +94,14 @@ export class Screen {
     if (!kind && banner.textContent === TROUBLES.late) return;
     if (banner.textContent !== (TROUBLES[kind] ?? "")) banner.textContent = TROUBLES[kind] ?? "";
     if (kind === "late") setTimeout(() => (banner.textContent = ""), LATE_NOTE_SECONDS * 1000);
+  }
+
+  #complete({ code, url }) {
+    // Writing the same text again would undo the worker's selection of it.
+    if (byId("code").textContent !== code) byId("code").textContent = code;
+    byId("completion").hidden = !code;
+    byId("leave").hidden = !isWebAddress(url);
+    if (isWebAddress(url)) byId("leave").href = url;
   }
 
   #count(answered) {

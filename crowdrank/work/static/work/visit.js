@@ -14,7 +14,7 @@ const LONGEST_ANSWER_SECONDS = 1e7;
 
 export class Visit {
   queue = [];
-  given = new Set();
+  given = new Set(); // Answered since more were last asked for, so the reply may still list them.
   confirmed = 0;
   alarm = new Alarm();
   since = performance.now(); // When the question on screen, or the gap, began.
@@ -32,16 +32,16 @@ export class Visit {
         await this.alarm.sleep(Infinity);
         continue;
       }
-      const before = this.given.size;
+      this.given.clear();
       const work = await this.server.next(HELD);
       this.confirmed = work.answered;
       if (work.state === "work") this.#take(work.questions);
-      if (this.#unsent().length || this.given.size > before) continue;
+      if (this.#unsent().length || this.given.size) continue;
       if (work.state !== "work") this.queue = [];
       if (work.state === "done") return work;
       const brief = work.state === "work" || (work.reason === "busy" && this.#isPatient());
       if (brief) this.#show();
-      else this.screen.wait(work.reason);
+      else this.screen.wait(work);
       const poll = POLL_SECONDS[brief ? "brief" : work.reason] ?? POLL_SECONDS.paused;
       await this.alarm.sleep(this.queue.length ? Infinity : poll);
     }
@@ -76,10 +76,9 @@ export class Visit {
       } catch (error) {
         if (![400, 409].includes(error.status) || error.joining) throw error;
         changed = true;
-        if (error.code === "lease_expired") {
-          this.given.delete(entry.assignment); // It may be handed out again.
-          this.screen.trouble("late");
-        }
+        if (error.code === "lease_expired") this.screen.trouble("late");
+        // The server does not know the question, as after a restore, so the others are stale too.
+        if (error.status === 400) this.queue = [];
       }
       this.store.remove(`answer ${entry.assignment}`);
     }
