@@ -41,6 +41,13 @@ def test_a_draft_with_too_small_a_budget_offers_a_better_one(console, owner):
     assert "Use 400" in said(console.get(at(draft(owner, budget=20))))
 
 
+def test_a_draft_says_what_its_goal_and_budget_come_to(console, owner):
+    page = said(console.get(at(draft(owner, items=2, checks=1, budget=80))))
+    assert "40 for each item, and takes about 40 workers" in page
+    assert "every item will be selected" in page
+    assert "every item will be selected" not in said(console.get(at(draft(owner))))
+
+
 def test_it_shows_the_leaders_the_verdict_and_the_rounds(console, owner):
     campaign = run_to_end(running(owner, budget=40, policy="uniform"))
     reply = console.get(at(campaign))

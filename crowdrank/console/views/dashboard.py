@@ -114,7 +114,8 @@ def _advice(campaign: Campaign) -> dict[str, Any]:
         advice["per_item"] = campaign.budget / campaign.item_count
         if advice["per_item"] < FEWEST_ANSWERS_PER_ITEM:
             advice["usual_budget"] = USUAL_ANSWERS_PER_ITEM * campaign.item_count
-        questions = campaign.item_count + campaign.calibration_count
-        longest_visit = min(campaign.max_visit or questions, questions)
+        longest_visit = min(campaign.max_visit or campaign.item_count, campaign.item_count)
         advice["fewest_workers"] = -(-campaign.budget // longest_visit)
+    top_k = campaign.goal_kind == Campaign.GoalKind.TOP_K
+    advice["selects_all"] = top_k and 0 < campaign.item_count <= (campaign.k or 0)
     return advice
