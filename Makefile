@@ -6,12 +6,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-versi
 # Modules are compiled when first used, which is far quicker than compiling them all on install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test lint pin
+.PHONY: demo install dna test lint pin
 
 demo: install
 	$(BIN)/crowdrank demo
 
 install: .venv/installed
+
+# With what `crowdrank overlaps` needs.
+dna: .venv/installed
+	$(INSTALL) --editable '.[dna]'
 
 # The whole suite on SQLite, then what touches a database again on PostgreSQL.
 test: .venv/installed-dev

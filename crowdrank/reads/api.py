@@ -53,7 +53,8 @@ def open_search(
     """Read and check all input. Returns the prepared search, and this shard's queries."""
     if missing := [name for name in ("dnaio", "numba") if find_spec(name) is None]:
         raise InputError(
-            f"the overlap search needs {' and '.join(missing)}: pip install '.[dna]' in a clone"
+            f"the overlap search needs {' and '.join(missing)}: run `make dna` in the clone,"
+            " or, where pip installed CrowdRank, pip install '/path/to/clone[dna]'"
         )
     from crowdrank.reads.search import Search
 

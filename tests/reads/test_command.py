@@ -95,4 +95,4 @@ def test_without_the_extra_it_says_what_to_install(fixtures):
     command = [sys.executable, "-c", script, "overlaps", fixtures / "reads.fa"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stdout) == (2, "")
-    assert "pip install '.[dna]' in a clone" in done.stderr
+    assert "run `make dna` in the clone" in done.stderr
