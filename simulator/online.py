@@ -46,7 +46,10 @@ class OnlineCampaign:
 
     def __init__(self, url: str, token: str, crowd: Crowd, names: Sequence[str]) -> None:
         self._http = httpx.Client(
-            base_url=f"{url.rstrip('/')}/api/v1/", timeout=60, trust_env=False
+            base_url=f"{url.rstrip('/')}/api/v1/",
+            timeout=60,
+            trust_env=False,
+            verify=httpx.create_ssl_context(),
         )
         self._token, self._crowd, self._names = token, crowd, names
         self._number = {name: number for number, name in enumerate(names)}
@@ -70,6 +73,10 @@ class OnlineCampaign:
             if reply.is_success:
                 self._last_success = time.monotonic()
                 return reply.json()
+            if reply.has_redirect_location:
+                raise InputError(
+                    f"the server is elsewhere: it points to {reply.headers['Location']}"
+                )
             delay = _retry_after(reply)
             patience = self._last_success + _PATIENCE_SECONDS - time.monotonic()
             if reply.status_code != httpx.codes.TOO_MANY_REQUESTS or delay > patience:

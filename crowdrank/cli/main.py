@@ -1,5 +1,6 @@
 """The `crowdrank` command: finds its subcommands and imports only the one that runs."""
 
+import io
 import sys
 from importlib.metadata import EntryPoint, entry_points, version
 
@@ -37,6 +38,9 @@ def build(arguments: list[str]) -> typer.Typer:
 
 
 def main() -> None:
+    # A terminal may lack a character of a result.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build(sys.argv[1:])(prog_name="crowdrank")
     except InputError as error:
