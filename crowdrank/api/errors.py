@@ -55,7 +55,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
 
 @csrf_exempt
 def unknown_route(request: HttpRequest) -> JsonResponse:
-    message = "there is no such route; every route ends with a slash"
+    hint = "see /api/v1/schema/" if request.path.endswith("/") else "every route ends with a slash"
+    message = f"there is no such route; {hint}"
     return JsonResponse(_body("not_found", message, []), status=404)
 
 

@@ -25,7 +25,12 @@ MAX_ITEMS_PER_REQUEST = 200_000
 TOO_CLOSE_SHOWN = 100
 
 _PAGE = [OpenApiParameter("page", int), OpenApiParameter("page_size", int)]
-_WORKER_ID = OpenApiParameter("worker_id", int, OpenApiParameter.PATH)
+_WORKER_ID = OpenApiParameter(
+    "worker_id",
+    int,
+    OpenApiParameter.PATH,
+    description="`id` in the list of workers, and not `worker`.",
+)
 _WORKER = "workers/(?P<worker_id>[0-9]{1,18})"
 _command = extend_schema(request=None, responses=shapes.CampaignSerializer)
 

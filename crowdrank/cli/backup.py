@@ -16,7 +16,7 @@ def backup(file: Annotated[Path, typer.Argument(help="A new file.")]) -> None:
     from crowdrank.site import backups
 
     backups.back_up(file)
-    print(f"Wrote {file}.", file=sys.stderr)
+    print(f"Wrote {file}, from {backups.database()}.", file=sys.stderr)
 
 
 def restore(file: Annotated[Path, typer.Argument(help="From `crowdrank backup`.")]) -> None:
@@ -27,4 +27,4 @@ def restore(file: Annotated[Path, typer.Argument(help="From `crowdrank backup`."
 
     backups.restore(file)
     startup.prepare()
-    print(f"Restored {file}.", file=sys.stderr)
+    print(f"Restored {file}, into {backups.database()}.", file=sys.stderr)

@@ -20,6 +20,13 @@ _MOST_ASSIGNMENTS_A_SECOND = 100_000
 """Times the clock, this stays far below 2**53, up to which JavaScript counts exactly."""
 
 
+def database() -> str:
+    """Which one the settings name, in words."""
+    where = connection.settings_dict
+    host = f" on {where['HOST']}" if where["HOST"] else ""
+    return f"the {connection.display_name} database {where['NAME']}{host}"
+
+
 def back_up(path: Path) -> None:
     """The database at one moment, even in use. The file is private, and appears only when whole."""
     if path.exists():

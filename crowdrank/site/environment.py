@@ -6,6 +6,8 @@ from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from kombu.transport import TRANSPORT_ALIASES
+
 from crowdrank.engine.errors import InputError
 
 T = TypeVar("T")
@@ -55,6 +57,13 @@ def zone(text: str) -> str:
         return ZoneInfo(text).key
     except (ZoneInfoNotFoundError, OSError):
         raise ValueError("it must be a time zone, such as Europe/Paris") from None
+
+
+def broker(text: str) -> str:
+    scheme, separator, _ = text.partition("://")
+    if not separator or scheme.partition("+")[0] not in TRANSPORT_ALIASES:
+        raise ValueError("it must be a URL such as redis://HOST/0")
+    return text
 
 
 def names(text: str) -> list[str]:

@@ -19,7 +19,7 @@ from crowdrank.engine.errors import InputError
 
 _MEMORY = "/dev/shm"  # For the file that a process touches at every request.
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
-
+_DRAINED = 32 * 2**10  # Half of what gunicorn reads of a body that the site has not.
 
 logger = logging.getLogger(__name__)
 
@@ -90,10 +90,21 @@ def run(host: str, port: int, processes: int, threads: int) -> None:
             "loglevel": "warning",
             "logger_class": _Logger,
             "secure_scheme_headers": {},  # CROWDRANK_PROXIES decides whom to believe.
+            "pre_request": _close_after_large_body,
             "when_ready": announce,
             "on_exit": tidy,
         }
     ).run()
+
+
+def _close_after_large_body(_: object, request: Any) -> None:
+    """Say beforehand that the connection ends, as gunicorn ends it if it is left much to read.
+
+    A proxy would otherwise send somebody else's request down it, and fail that one.
+    """
+    for name, value in request.headers:
+        if name == "TRANSFER-ENCODING" or (name == "CONTENT-LENGTH" and int(value) > _DRAINED):
+            request.force_close()
 
 
 def _listen(host: str, port: int) -> socket.socket:

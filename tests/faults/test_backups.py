@@ -36,6 +36,7 @@ def test_a_site_restored_from_a_live_backup_finishes_its_campaign(site, empty, t
     held = crowd.ask(worker)["questions"]
     done = site.installation.run("backup", str(file))
     assert done.returncode == 0, done.stderr
+    assert ("PostgreSQL" if "DATABASE_URL" in empty.env else "SQLite") in done.stderr
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
 
     lost = crowd.ask(crowd.join())["questions"]
