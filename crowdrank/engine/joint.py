@@ -12,6 +12,7 @@ from crowdrank.engine.estimates import Skills
 from crowdrank.engine.matrices import Matrix
 from crowdrank.engine.priors import Mixture, Prior
 from crowdrank.engine.propagation import Side
+from crowdrank.engine.tiles import Tiles
 
 _IMAGINED_WORKERS = 6.0
 _START_QUALITY = 0.6
@@ -19,6 +20,8 @@ _START_QUALITY = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    answers: Answers
+    """Those to items, in the order that is quickest to sum over."""
     mean: Floats
     """Each item's posterior mean."""
     evidence: Floats
@@ -59,25 +62,23 @@ def fit_jointly(
     It ends after `sweeps`, or once the items' means move by less than `tolerance` on average.
     """
     kind = kinds(channel)
-    rows = answers.on_item
-    worker, said = answers.worker[rows], answers.answer[rows]
+    tiles = Tiles.of(answers, rng)
+    worker, said = tiles.answers.worker, tiles.answers.answer
     factors = np.array([[1 - kind.a, 1 - kind.b], [kind.a, kind.b]])
     check_chance = factors.transpose(1, 0, 2).reshape(4, -1)
     checks = answers.checks.reshape(-1, 4).astype(np.float32)
     law = Mixture(kind.shares, _IMAGINED_WORKERS)
 
-    items = Side(
-        answers.question[rows], answers.items, np.array([[1 - points, points]]), prior, rng
-    )
+    items = Side(tiles.item_blocks, np.array([[1 - points, points]]), prior)
     known = (checks, np.log(check_chance).astype(np.float32)) if checks.any() else None
-    workers = Side(worker, answers.workers, factors, law, rng, said, known)
+    workers = Side(tiles.worker_blocks, factors, law, said, known)
     measures = np.vstack(
         [kind.a, kind.b, (kind.b - kind.a) ** 2]
         + [value / check_chance for value in (kind.a, kind.b, 1)]
     ).T
 
     if known is None:
-        quality = _spectral_start(answers)
+        quality = _spectral_start(tiles.answers)
         a, b = (1 - quality) / 2, (1 + quality) / 2
     else:
         likelihood = likelihoods(known[0] @ known[1])
@@ -100,6 +101,7 @@ def fit_jointly(
     a, b, square = means[:, :3].T
     left_out = means[:, 3:].reshape(-1, 3, 2, 2)
     return Fit(
+        tiles.answers,
         mean,
         items.evidence(to_items),
         Skills(kind, law.shares, a, b, np.sqrt(np.maximum(square - (b - a) ** 2, 0))),

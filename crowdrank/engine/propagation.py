@@ -7,13 +7,14 @@ ratio. Messages are spread over a few fixed nodes by quadratic interpolation, wh
 update into dense matrix products and a constant amount of work per answer.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from crowdrank.engine.arrays import Floats, Ints
-from crowdrank.engine.beliefs import BLOCK, likelihoods
+from crowdrank.engine.beliefs import likelihoods
 from crowdrank.engine.priors import Prior
+from crowdrank.engine.tiles import Block
 
 _REACH = 5.6
 NODES = np.linspace(-_REACH, _REACH, 15)
@@ -45,16 +46,14 @@ class Side:
 
     def __init__(
         self,
-        member: Ints,
-        members: int,
+        blocks: list[Block],
         factors: Floats,
         prior: Prior,
-        rng: np.random.Generator,
         sort: Ints | None = None,
         known: tuple[Floats, Floats] | None = None,
     ) -> None:
         self.prior = prior
-        self.members = members
+        self.members = sum(len(block.members) for block in blocks)
         self._width = len(factors) * len(NODES)
         chance = np.vstack([node_likelihoods(*pair) for pair in factors])
         self._logs = np.log(chance).astype(np.float32)
@@ -62,28 +61,17 @@ class Side:
             [np.repeat(factors[:, which], len(NODES), axis=0) / chance for which in (0, 1)]
         ).T.astype(np.float32)
         self._known = known
-
-        self._members = rng.permutation(members) if members > BLOCK else np.arange(members)
-        place = np.empty(members, np.int32)
-        place[self._members] = np.arange(members)
-        place = place[member]
-        slot = place % BLOCK * self._width
+        self._blocks = blocks
+        self._slots = [block.row * self._width for block in blocks]
         if sort is not None:
-            slot += sort.astype(np.int32) * len(NODES)
-        self._answers: Sequence[slice | Ints] = [slice(None)]
-        self._slots = [slot]
-        if members > BLOCK:
-            block = (place // BLOCK).astype(np.uint16)
-            order = np.argsort(block, kind="stable").astype(np.int32)
-            cuts = np.cumsum(np.bincount(block, minlength=-(-members // BLOCK)))[:-1]
-            self._answers = np.split(order, cuts)
-            self._slots = np.split(slot[order], cuts)
+            for block, slots in zip(blocks, self._slots, strict=True):
+                slots += sort[block.answers] * np.int32(len(NODES))
 
-    def _blocks(
+    def _gather(
         self, incoming: Floats
     ) -> Iterator[tuple[Ints, slice | Ints, Ints, tuple[Floats, ...], Floats]]:
-        for number, (answers, slots) in enumerate(zip(self._answers, self._slots, strict=True)):
-            members = self._members[number * BLOCK : (number + 1) * BLOCK]
+        for block, slots in zip(self._blocks, self._slots, strict=True):
+            members, answers = block.members, block.answers
             cell, weights = _stencil(incoming[answers])
             cell += slots
             # Single precision is quicker, but cannot count very many answers of one member.
@@ -97,7 +85,7 @@ class Side:
     def evidence(self, incoming: Floats) -> Floats:
         """`[member, node]`: how many of each member's messages sit on each node."""
         evidence = np.empty((self.members, self._width), np.float32)
-        for members, _, _, _, block in self._blocks(incoming):
+        for members, _, _, _, block in self._gather(incoming):
             evidence[members] = block
         return evidence
 
@@ -106,7 +94,7 @@ class Side:
         outgoing = np.empty_like(incoming)
         means = np.empty((self.members, measures.shape[1]))
         measures = np.column_stack([measures, np.ones(len(measures))]).astype(np.float32)
-        for members, answers, cell, weights, evidence in self._blocks(incoming):
+        for members, answers, cell, weights, evidence in self._gather(incoming):
             logs = evidence @ self._logs
             if self._known is not None:
                 logs += self._known[0][members] @ self._known[1]

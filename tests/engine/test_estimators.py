@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from crowdrank.engine import SKIP, Threshold, TopK, entrywise_bound, propagation
+from crowdrank.engine import SKIP, Threshold, TopK, entrywise_bound, tiles
 from crowdrank.engine.answers import Answers
 from crowdrank.engine.design import CHANNELS, ESTIMATORS, Design
 from crowdrank.engine.estimators import estimate
@@ -134,7 +134,7 @@ def test_groups_with_no_item_in_common_are_each_estimated(estimator):
 def test_blocks_give_what_one_piece_gives(monkeypatch):
     answers = sample(RATES, FLIPS / 3, 1 - FLIPS / 3, per_worker=40, calibration=[0, 1])
     whole = estimate(answers)
-    monkeypatch.setattr(propagation, "BLOCK", 128)
+    monkeypatch.setattr(tiles, "BLOCK", 128)
     blocked = estimate(answers)
     assert 0 < error(blocked.rate, whole.rate) < 0.02
     assert error(blocked.worker_quality, whole.worker_quality) < 0.08

@@ -11,9 +11,12 @@ import numpy as np
 from crowdrank.engine.answers import Answers
 from crowdrank.engine.estimators import estimate
 from simulator.bench.figures import Figure, Options
+from simulator.bench.trials import figure
+from simulator.experiments import Mean
 from simulator.scenarios import preset
 
-_PER_ITEM, _PER_WORKER, _REPEATS = 10, 50, 3
+_PER_ITEM, _PER_WORKER, _TRIALS = 10, 50, 8
+_MILLIONS = (1, 10)
 
 
 def _answers(size: int, seed: int) -> tuple[Answers, np.ndarray]:
@@ -28,31 +31,29 @@ def _answers(size: int, seed: int) -> tuple[Answers, np.ndarray]:
 
 
 def _measure(size: int, seed: int) -> tuple[float, float, float]:
-    """The best time, this process's peak memory in GB, and the error over the plain mean's."""
+    """The time, this process's peak memory in GB, and the error over the plain mean's."""
+    estimate(_answers(size // 100, seed)[0])  # Imports are no part of the time.
     answers, truth = _answers(size, seed)
-    seconds = []
-    for _ in range(_REPEATS):
-        began = time.perf_counter()
-        rate = estimate(answers).rate
-        seconds.append(time.perf_counter() - began)
+    began = time.perf_counter()
+    rate = estimate(answers).rate
+    seconds = time.perf_counter() - began
     plain = answers.yes / np.maximum(answers.count, 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )
-    return (
-        min(seconds),
-        peak / 1e9,
-        float(np.linalg.norm(rate - truth) / np.linalg.norm(plain - truth)),
-    )
+    return seconds, peak / 1e9, float(np.linalg.norm(rate - truth) / np.linalg.norm(plain - truth))
 
 
 def run(options: Options) -> Iterator[Figure]:
-    times = []
-    for millions in (1, 10):
-        with multiprocessing.get_context("spawn").Pool(1) as fresh:
-            seconds, peak, error = fresh.apply(_measure, (millions * 10**6, options.seed))
-        times.append(seconds)
-        yield Figure(f"{millions} million answers: time, best of {_REPEATS}", seconds, unit="s")
-        yield Figure(f"{millions} million answers: peak memory", peak, unit="GB", at_most=2)
-        yield Figure(f"{millions} million answers: error over the plain mean's", error)
-    yield Figure("time at 10 million over time at 1 million", times[1] / times[0], at_most=12)
+    """Each trial has its own data, since the number of sweeps varies with them at any size."""
+    seeds = range(options.seed, options.seed + (options.trials or _TRIALS))
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as fresh:
+        runs = [[fresh.apply(_measure, (n * 10**6, seed)) for n in _MILLIONS] for seed in seeds]
+    seconds, peak, error = np.transpose(runs)
+    for at, millions in enumerate(_MILLIONS):
+        name = f"{millions} million answers"
+        yield figure(f"{name}: seconds", Mean.of(seconds[at]))
+        yield Figure(f"{name}: peak memory", peak[at].max(), unit="GB", at_most=2)
+        yield figure(f"{name}: error over the plain mean's", Mean.of(error[at]))
+    ratio = Mean.of(seconds[1] / seconds[0])
+    yield figure("time at 10 million over time at 1 million", ratio, at_most=12)
