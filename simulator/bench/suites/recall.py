@@ -14,7 +14,7 @@ def run(options: Options) -> Iterator[Figure]:
     panels = []
     for crowd, targets in _TARGETS.items():
         scenario = preset(crowd).changed(budgets=list(targets))
-        rows = rows_of(scenario, options, 100)
+        rows = rows_of(scenario, options, 300)
         for row in rows:
             method, budget = row.point.method, int(row.point.budget or 0)
             ours = method.policy == "adaptive"
