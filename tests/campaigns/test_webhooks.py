@@ -100,6 +100,24 @@ def test_an_attempt_whose_process_died_is_made_again(finished, network, clock):
     assert finished.deliveries.get().delivered_at
 
 
+def test_no_failure_of_one_message_holds_up_another(owner, finished, network):
+    async def fail_oddly(request):
+        if request.url.port == 8443:
+            raise ExceptionGroup("dialling", [OverflowError()])
+        return httpx.Response(200)
+
+    network.reply = fail_oddly
+    other = lifecycle.finish(running(owner, webhook_url="https://hooks.example.org/"))
+    outbox.deliver_due()
+    assert other.deliveries.get().delivered_at
+    assert "cannot be reached" in finished.deliveries.get().failure
+
+
+def test_a_port_that_cannot_exist_is_refused(owner):
+    with pytest.raises(Invalid, match="port from 0 to 65535"):
+        draft(owner, webhook_url="https://hooks.example.org:65536/")
+
+
 def test_each_way_of_failing_is_named(finished, network, clock, monkeypatch):
     def attempt():
         clock(10**5)

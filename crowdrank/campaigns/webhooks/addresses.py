@@ -14,7 +14,10 @@ _GLOBAL_UNICAST = ip_network("2000::/3")
 
 def check_url(url: str) -> None:
     """Refuse what is plainly internal. A name is checked when it is resolved, at each attempt."""
-    host = (urlsplit(url).hostname or "").rstrip(".")
+    try:
+        host, _ = (urlsplit(url).hostname or "").rstrip("."), urlsplit(url).port
+    except ValueError:
+        raise Invalid("must have a port from 0 to 65535, or none", "webhook_url") from None
     if host == "localhost" or host.endswith(".localhost"):
         host = "127.0.0.1"
     try:

@@ -27,7 +27,7 @@ async def send(delivery: Delivery) -> str:
         return f"no reply within {TIMEOUT_SECONDS} seconds"
     except socket.gaierror:
         return "the host's name cannot be resolved"
-    except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError) as error:
+    except Exception as error:  # Whatever it is, it must not fail the messages sent beside it.
         return f"the receiver cannot be reached ({type(error).__name__})"
     return "" if 200 <= status < 300 else f"the receiver answered {status}"
 
