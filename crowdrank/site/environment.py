@@ -60,8 +60,9 @@ def zone(text: str) -> str:
 
 
 def broker(text: str) -> str:
+    """Celery also takes a bare host, and the dotted name of a transport's class as a scheme."""
     scheme, separator, _ = text.partition("://")
-    if not separator or scheme.partition("+")[0] not in TRANSPORT_ALIASES:
+    if separator and scheme.isalpha() and scheme.lower() not in TRANSPORT_ALIASES:
         raise ValueError("it must be a URL such as redis://HOST/0")
     return text
 

@@ -25,7 +25,7 @@ PRODUCTION = {
         ({"CROWDRANK_DEBUG": "1"}, "production needs CROWDRANK_DEBUG off"),
         ({"CROWDRANK_PRODUCTION": "ture"}, "CROWDRANK_PRODUCTION cannot be used"),
         ({"CROWDRANK_PROXIES": "-1"}, "CROWDRANK_PROXIES cannot be used"),
-        ({"CELERY_BROKER_URL": "foo"}, "CELERY_BROKER_URL cannot be used"),
+        ({"CELERY_BROKER_URL": "reddis://h"}, "CELERY_BROKER_URL cannot be used"),
         ({"CROWDRANK_QUIET_SECONDS": "nan"}, "CROWDRANK_QUIET_SECONDS cannot be used"),
         ({"CROWDRANK_WEBHOOK_NETWORKS": "intranet"}, "CROWDRANK_WEBHOOK_NETWORKS cannot be used"),
         ({"CROWDRANK_TIME_ZONE": "Mars/Olympus"}, "CROWDRANK_TIME_ZONE cannot be used"),
