@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from django.conf import settings
 
-from crowdrank.campaigns import demand, picking, tally
+from crowdrank.campaigns import awaiting, demand, picking, tally
 from crowdrank.campaigns.models import Campaign, Round, Worker
 from crowdrank.campaigns.picking import Pick
 from crowdrank.campaigns.reasons import Reason
@@ -27,8 +27,7 @@ def choose(
 ) -> list[Pick] | Reason:
     """Up to `limit` questions to add to those `held`. `wanted` are items with open demand."""
     rule, standing = _rule(campaign.pk, campaign.created_at, campaign.round_number)
-    known = int(standing[worker.index]) if worker.index < len(standing) else Standing.UNKNOWN
-    record = tally.record(campaign, worker, known)
+    record = _record(campaign, worker, standing)
     offer = rule.offer(record)
     if offer.over and held:
         return Reason.ENDED  # Not final: the answers that they hold may yet redeem them.
@@ -68,13 +67,21 @@ def choose(
     picks = [*yes(), *no(), *items[: offer.items]]
     random.shuffle(picks)
     if new and picks and not (held or offer.items):
-        mark_awaited(campaign, worker, True)
+        awaiting.begin(campaign, worker)
     return picks or Reason.COMPLETE
 
 
-def mark_awaited(campaign: Campaign, worker: Worker, awaited: bool) -> None:
-    campaign.awaited += awaited - worker.awaited
-    worker.awaited = awaited
+def has_failed(campaign: Campaign, worker: Worker) -> bool:
+    """Whether their record so far would end their visit."""
+    if not campaign.round_number:
+        return False
+    rule, standing = _rule(campaign.pk, campaign.created_at, campaign.round_number)
+    return rule.offer(_record(campaign, worker, standing)).over
+
+
+def _record(campaign: Campaign, worker: Worker, standing: Ints) -> Record:
+    known = int(standing[worker.index]) if worker.index < len(standing) else Standing.UNKNOWN
+    return tally.record(campaign, worker, known)
 
 
 def _fit(offer: Offer, record: Record, held: list[Pick], limit: int, room: int) -> Offer:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from crowdrank.campaigns import demand, sql
+from crowdrank.campaigns import awaiting, demand, sql
 from crowdrank.campaigns.models import Campaign, Worker
 from crowdrank.campaigns.picking import COLUMNS, Pick
 
@@ -107,8 +107,9 @@ def release(campaign: Campaign, worker: Worker) -> None:
 def _lapse(campaign: Campaign, condition: str, parameters: list[object]) -> None:
     rows = sql.run(
         f"UPDATE campaigns_assignment SET live = FALSE WHERE live AND {condition}"
-        " RETURNING question_id",
+        " RETURNING question_id, worker_id",
         parameters,
     )
     campaign.leased -= len(rows)
-    demand.give_back(pk for (pk,) in rows)
+    demand.give_back(question for question, _ in rows)
+    awaiting.forget_silent(campaign, {worker for _, worker in rows})

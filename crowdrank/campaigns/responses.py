@@ -6,7 +6,7 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from crowdrank.campaigns import demand, leases, sql, tally
+from crowdrank.campaigns import awaiting, demand, leases, sql, tally
 from crowdrank.campaigns.editing import Edit
 from crowdrank.campaigns.errors import Conflict, Invalid
 from crowdrank.campaigns.leases import Ended
@@ -59,6 +59,8 @@ def submit(bearer: Bearer, answers: Sequence[Answer]) -> Receipt:
         _store(campaign, worker, fresh, now)
         campaign.spent += cost
         worker.paid += cost
+        if worker.items_seen:
+            awaiting.end(campaign, worker)
         _advance_round(campaign, fresh)
         own.save()
     return receipt

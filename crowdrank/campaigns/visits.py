@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from crowdrank.campaigns import choosing, leases, picking
+from crowdrank.campaigns import awaiting, choosing, leases, picking
 from crowdrank.campaigns.editing import Edit
 from crowdrank.campaigns.leases import Lease
 from crowdrank.campaigns.locking import turn
@@ -59,8 +59,6 @@ def next_work(bearer: Bearer, limit: int, *, ahead: bool = False) -> Work:
         campaign, worker, now = locking.get(), own.get(), timezone.now()
         if leases.expire(campaign, now):
             holding, wanted = leases.held(bearer.worker_id), picking.wanted(bearer, limit)
-        if worker.answered_at is not None:
-            choosing.mark_awaited(campaign, worker, False)
         held, reason = holding(), _closed(campaign, worker)
         if not reason and (not held or (ahead and len(held) < limit)):
             had = [lease.pick for lease in held]
@@ -69,6 +67,8 @@ def next_work(bearer: Bearer, limit: int, *, ahead: bool = False) -> Work:
                 granted = leases.grant(campaign, worker, picks, now)
             elif not held:
                 reason = picks
+        if reason and not reason.means_wait:
+            awaiting.end(campaign, worker)
         own.save()
     if reason:
         return _no_work(campaign, worker, reason, now)
@@ -94,11 +94,16 @@ def _closed(campaign: Campaign, worker: Worker) -> Reason | None:
 
 
 def _no_work(campaign: Campaign, worker: Worker, reason: Reason, now: datetime) -> Work:
-    completion = Completion(campaign.completion_code, campaign.completion_url)
-    cut_short = worker.screened_out or worker.blocked or not (worker.paid or worker.skips)
-    if cut_short and (campaign.screened_out_code or campaign.screened_out_url):
-        completion = Completion(campaign.screened_out_code, campaign.screened_out_url)
     if not reason.means_wait:
-        return Work("done", reason, (), worker.paid, completion)
-    may_leave = worker.answered_at is not None and now - worker.answered_at >= LONGEST_WAIT
-    return Work("wait", reason, (), worker.paid, None, completion if may_leave else None)
+        cut_short = worker.screened_out or worker.blocked or not (worker.paid or worker.skips)
+        return Work("done", reason, (), worker.paid, _completion(campaign, cut_short))
+    early = None
+    if worker.answered_at is not None and now - worker.answered_at >= LONGEST_WAIT:
+        early = _completion(campaign, not worker.paid or choosing.has_failed(campaign, worker))
+    return Work("wait", reason, (), worker.paid, None, early)
+
+
+def _completion(campaign: Campaign, cut_short: bool) -> Completion:
+    if cut_short and (campaign.screened_out_code or campaign.screened_out_url):
+        return Completion(campaign.screened_out_code, campaign.screened_out_url)
+    return Completion(campaign.completion_code, campaign.completion_url)

@@ -80,7 +80,7 @@ class Study:
         self._new: list[list[int]] = [[], [], []]
         self._spent = self._leased = self._told = self._fruitless = 0
         self._awaited: set[int] = set()
-        """Workers whose first batch was all checks, and who have not come back from it."""
+        """Workers whose first batch was all checks, until they reach an item or are turned away."""
         step = advance(self._design, self._answers, None)
         self._result: Result | None = step.result
         self._ledger = Ledger(step.plan, self._rng)
@@ -104,8 +104,6 @@ class Study:
         if who is None:
             who = _Worker(len(self._workers), (self._pools[0].copy(), self._pools[1].copy()))
             self._workers[worker], self._result = who, None
-        elif not who.new:
-            self._awaited.discard(who.number)
         if not limit or self.finished:
             return _NOTHING
         asked = self._lease(who, limit)
@@ -114,6 +112,8 @@ class Study:
             if self._unblock(who):
                 asked = self._lease(who, limit)
             who.turned_away = None if len(asked) else self._told
+            if not (len(asked) or who.owed):
+                self._awaited.discard(who.number)
         return asked
 
     def tell(self, worker: Hashable, asked: ArrayLike, answers: ArrayLike) -> None:
@@ -131,6 +131,8 @@ class Study:
         self._leased += len(who.owed)
         who.lapsed.difference_update(questions)
         who.new = False
+        if min(questions) < self._items:
+            self._awaited.discard(who.number)
         self._ledger.settle(questions, rounds, said)
         for question, answer in zip(questions, said, strict=True):
             if answer == SKIP:
@@ -157,6 +159,8 @@ class Study:
             self._leased -= len(who.owed)
             who.lapsed.update(who.owed)
             who.owed.clear()
+            if who.new:
+                self._awaited.discard(who.number)
 
     def result(self) -> Result:
         """The result of all answers so far. Looking does not change what is asked next."""

@@ -70,7 +70,7 @@ class Offer:
 
 
 def first_offer(offer: Offer, limit: int, awaited: int, spent: int, budget: int | None) -> Offer:
-    """A newcomer's offer, while `awaited` others have had only checks and have not come back.
+    """A newcomer's offer, while `awaited` others have had checks and answered no item.
 
     Checks alone are a bet that the worker returns and that the budget lasts until then. Where a
     crowd arrives all at once, or leaves after one batch, such bets would take the whole budget.

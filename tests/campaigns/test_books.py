@@ -15,7 +15,7 @@ EVENTS = ["ask", "ask", "ahead", "yes", "yes", "skip", "lapse", "block", "sweep"
 
 @settings(
     derandomize=True,
-    max_examples=6,
+    max_examples=16,
     deadline=None,
     database=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
@@ -25,11 +25,12 @@ EVENTS = ["ask", "ask", "ahead", "yes", "yes", "skip", "lapse", "block", "sweep"
         st.tuples(st.sampled_from(EVENTS), st.integers(0, 3), st.integers(1, 6)),
         min_size=15,
         max_size=40,
-    )
+    ),
+    policy=st.sampled_from(["halving", "adaptive"]),
 )
-def test_the_books_balance(owner, clock, events):
+def test_the_books_balance(owner, clock, events, policy):
     with transaction.atomic():
-        campaign = running(owner, items=6, checks=1, budget=24, policy="halving", estimator="mean")
+        campaign = running(owner, items=6, checks=1, budget=24, policy=policy)
         crowd = [Visitor(campaign) for _ in range(4)]
         unanswered = [{} for _ in crowd]
         acknowledged = {}

@@ -1,4 +1,3 @@
-import random
 from collections import Counter
 
 import pytest
@@ -143,6 +142,37 @@ def test_a_crowd_that_arrives_at_once_spends_most_on_items(owner):
     assert_books_balance(campaign)
 
 
+def test_a_crowd_that_asks_again_and_then_leaves_spends_most_on_items(owner, clock):
+    campaign = running(owner, items=20, checks=4, budget=100)
+    while (work := (visitor := Visitor(campaign)).ask()).reason != "finished":
+        visitor.answer(work.questions)
+        visitor.ask()
+        clock(campaign.lease_seconds)
+        tasks.sweep()
+    assert item_share(campaign) >= 0.5
+    assert_books_balance(campaign)
+
+
+def test_people_who_answered_nothing_do_not_switch_screening_off(owner, clock):
+    campaign = running(owner, items=20, checks=4, budget=100)
+    crowd = [Visitor(campaign) for _ in range(6)]
+    assert "item" in [kinds(visitor.ask()) for visitor in crowd][-1]
+    clock(campaign.lease_seconds)
+    assert "item" not in kinds(crowd[0].ask())
+    assert fresh(campaign).awaited == 1
+    assert_books_balance(campaign)
+
+
+def test_a_pause_offers_a_worker_who_failed_their_checks_the_other_code(owner, clock):
+    campaign = running(owner, 200, 20, budget=8000, completion_code="C", screened_out_code="S")
+    careful, careless = Visitor(campaign), Visitor(campaign)
+    careful.answer(careful.ask().questions)
+    careless.answer(careless.ask().questions, say=lambda text: True)
+    lifecycle.pause(campaign)
+    clock(visits.LONGEST_WAIT.seconds)
+    assert [one.ask().early_completion.code for one in (careful, careless)] == ["C", "S"]
+
+
 def test_workers_who_come_back_keep_getting_their_checks_first(owner):
     campaign = running(owner, items=20, checks=4, budget=200, max_visit=5)
     for _ in range(20):
@@ -153,17 +183,16 @@ def test_workers_who_come_back_keep_getting_their_checks_first(owner):
     assert fresh(campaign).awaited == 0
 
 
-@pytest.mark.parametrize(("items", "people", "budget"), [(30, 10, 200), (100, 10, 600)])
-def test_a_fixed_crowd_that_stops_at_done_finishes_the_campaign(owner, items, people, budget):
-    campaign, rng = running(owner, items=items, k=3, budget=budget), random.Random(0)
-    crowd = [Visitor(campaign) for _ in range(people)]
-    while crowd:
-        visitor = crowd.pop(0)
-        if (work := visitor.ask()).state != "done":
-            visitor.answer(work.questions, lambda text: rng.random() > int(text[5:]) / items)
-            crowd.append(visitor)
-        tasks.sweep()
-    assert fresh(campaign).status == "finished"
+@pytest.mark.parametrize(("newcomer", "answered"), [(False, 10), (True, 4)])
+def test_a_crowd_gets_spare_work_if_nobody_has_joined_this_round(owner, newcomer, answered):
+    campaign = running(owner)
+    first, _ = Visitor(campaign), Visitor(campaign)
+    lifecycle.raise_budget(campaign, 500)
+    tasks.sweep()
+    Demand.objects.filter(question__index__gte=4).update(unmet=0)
+    if newcomer:
+        Visitor(campaign)
+    assert first.visit().answered == answered
 
 
 def test_a_worker_kept_waiting_by_a_closed_tab_may_leave_with_the_code(owner, clock):

@@ -17,8 +17,7 @@ class Worker(models.Model):
     blocked = models.BooleanField(default=False)  # Gets no more questions.
     left_out = models.BooleanField(default=False)  # The same, and their responses go unused.
     screened_out = models.BooleanField(default=False)
-    # Their first batch was all calibration questions, and they have not come back from it.
-    awaited = models.BooleanField(default=False)
+    awaited = models.BooleanField(default=False)  # See `awaiting`.
 
     paid = models.PositiveIntegerField(default=0)  # Answers from the budget: none imported.
     skips = models.PositiveIntegerField(default=0)
