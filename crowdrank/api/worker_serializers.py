@@ -29,6 +29,13 @@ class JoinSerializer(serializers.Serializer):
     )
 
 
+def is_plain_join(body: Any) -> bool:
+    """Whether `JoinSerializer` would take `body` as it is."""
+    name: Any = body.get("worker") if type(body) is dict and len(body) == 1 else None
+    plain_text = type(name) is str and name.isprintable() and name == name.strip()
+    return plain_text and 0 < len(name) <= MAX_NAME
+
+
 class JoinedSerializer(serializers.Serializer):
     token = serializers.CharField()
     worker = serializers.CharField()

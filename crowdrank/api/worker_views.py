@@ -2,7 +2,6 @@
 
 from typing import Any, cast
 
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -13,10 +12,7 @@ from crowdrank.api.fields import read
 from crowdrank.api.throttling import JoinThrottle
 from crowdrank.api.working import WorkView
 from crowdrank.campaigns import responses, visits, workers
-from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.tokens import Bearer
-
-_FOR_JOINING = ("question", "instructions", "max_visit", "invite_only", "invite_secret")
 
 
 class Join(APIView):
@@ -27,8 +23,9 @@ class Join(APIView):
     @extend_schema(request=shapes.JoinSerializer, responses=shapes.JoinedSerializer)
     def post(self, request: Request, join_key: str) -> Response:
         """Get a worker's token. The same id again resumes the same visit."""
-        campaign = get_object_or_404(Campaign.objects.only(*_FOR_JOINING), join_key=join_key)
-        body = read(shapes.JoinSerializer, request)
+        campaign = workers.campaign_to_join(join_key)
+        plain = shapes.is_plain_join(request.data)
+        body: Any = request.data if plain else read(shapes.JoinSerializer, request)
         worker, token = workers.admit(campaign, body.get("worker"), body.get("invite"))
         return Response(
             {

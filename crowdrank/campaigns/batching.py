@@ -4,17 +4,15 @@ A round trip costs more than a short statement, and planning one costs more than
 """
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from django.db import DEFAULT_DB_ALIAS, Error, connections, transaction
-from psycopg.pq import Escaping
 
-Rows = list[tuple[Any, ...]]
+from crowdrank.campaigns.wire import Rows, Wire
 
 # A plan is made once and kept while its tables grow from nothing, and each round replaces the
 # demand that statistics describe. So the planner is left no choice but to walk the indexes.
@@ -37,8 +35,6 @@ _CONFIGURE = "SELECT " + " || ".join(
 _COMMIT = "COMMIT; SELECT pg_logical_emit_message(true, 'crowdrank', '')"
 _CONFIGURE_OWN = f"{_CONFIGURE} || set_config('synchronous_commit', 'off', true)"
 
-_prepared: WeakKeyDictionary[object, set[str]] = WeakKeyDictionary()
-
 current: ContextVar["Batch | None"] = ContextVar("batch", default=None)
 
 
@@ -59,32 +55,25 @@ class Batch:
         opening, waiting, self._opening, self._waiting = self._opening, self._waiting, [], []
         if not waiting and not closing:
             return
-        database = connections[DEFAULT_DB_ALIAS]
-        with database.cursor() as cursor:
-            known = _prepared.setdefault(database.connection, set())
-            escape = Escaping(database.connection.pgconn).escape_literal
-            script = list(opening)
-            for statement, parameters, _ in waiting:
-                prepare, execute = _commands(statement, len(parameters))
-                if statement not in known:
-                    cursor.execute(prepare)
-                    known.add(statement)
-                script.append(execute % tuple(_literal(value, escape) for value in parameters))
-            cursor.execute("; ".join([*script, closing]))
-            results = cursor.cursor
-            if opening:
-                results.nextset()
-            for _, _, rows in waiting:
-                if results.pgresult.ntuples:
-                    rows += results.fetchall()
-                results.nextset()
+        wire, script = _wire(), list(opening)
+        for statement, parameters, _ in waiting:
+            prepare, execute = _commands(statement, len(parameters))
+            if statement not in wire.prepared:
+                wire.run(prepare)
+                wire.prepared.add(statement)
+            script.append(execute % tuple(map(wire.literal, parameters)))
+        results = wire.run("; ".join([*script, closing]))
+        for (_, _, rows), found in zip(waiting, results[len(opening) :], strict=False):
+            rows += found
 
 
-def _literal(value: object, escape: Callable[[bytes], bytes]) -> str:
-    """The prepared statement knows each parameter's type, and converts quoted text to it."""
-    if value is None:
-        return "NULL"
-    return str(value) if type(value) is int else escape(str(value).encode()).decode()
+def _wire() -> Wire:
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    wire = getattr(database, "crowdrank_wire", None)
+    if wire is None or wire.connection is not database.connection:
+        database.ensure_connection()
+        wire = database.crowdrank_wire = Wire(database)
+    return wire
 
 
 @cache

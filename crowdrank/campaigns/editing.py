@@ -11,6 +11,7 @@ from django.db import DEFAULT_DB_ALIAS, connection, models
 from django.db.models.base import ModelState
 
 from crowdrank.campaigns import sql
+from crowdrank.campaigns.wire import Rows
 
 M = TypeVar("M", bound=models.Model)
 
@@ -29,24 +30,13 @@ class Edit(Generic[M]):
         self, model: type[M], pk: int, ending: str = "", only: tuple[str, ...] = ()
     ) -> None:
         self._model, self._pk, self._only = model, pk, only
-        self._read = sql.ask(f"{_layout(model, only)[0]} {ending}", [pk])
+        self._read = sql.ask(f"{_layout(model, only)[0]} WHERE id = %s {ending}", [pk])
         self._instance: M | None = None
 
     def get(self) -> M:
         if self._instance is None:
-            model, rows = self._model, self._read()
-            if not rows:
-                raise model.DoesNotExist(f"no such {model._meta.verbose_name}")  # type: ignore[attr-defined]
-            _, names, decoders = _layout(model, self._only)
-            values = list(rows[0])
-            for place, decode in decoders:
-                if values[place] is not None:
-                    values[place] = decode(values[place])
-            # As unpickling does it: the constructor takes longer than the query.
-            self._instance, state = model.__new__(model), ModelState()
-            state.adding, state.db = False, DEFAULT_DB_ALIAS
-            self._before = dict(zip(names, values, strict=True))
-            vars(self._instance).update(self._before, _state=state)
+            self._instance = _build(self._model, self._only, self._read())
+            self._before = vars(self._instance).copy()
         return self._instance
 
     def changed(self, name: str) -> bool:
@@ -70,6 +60,27 @@ def editing(model: type[M], pk: int, ending: str = "") -> Iterator[M]:
     edit.save()
 
 
+def find(model: type[M], column: str, value: str, only: tuple[str, ...]) -> M:
+    """The row with that value of a unique column, at a fraction of the ORM's cost."""
+    statement = f"{_layout(model, only)[0]} WHERE {column} = %s"
+    return _build(model, only, sql.run_prepared(statement, [value]))
+
+
+def _build(model: type[M], only: tuple[str, ...], rows: Rows) -> M:
+    if not rows:
+        raise model.DoesNotExist(f"no such {model._meta.verbose_name}")  # type: ignore[attr-defined]
+    _, names, decoders = _layout(model, only)
+    values = list(rows[0])
+    for place, decode in decoders:
+        if values[place] is not None:
+            values[place] = decode(values[place])
+    # As unpickling does it: the constructor takes longer than the query.
+    instance, state = model.__new__(model), ModelState()
+    state.adding, state.db = False, DEFAULT_DB_ALIAS
+    vars(instance).update(zip(names, values, strict=True), _state=state)
+    return instance
+
+
 def _parameter(field: "models.Field[Any, Any]", value: Any) -> Any:
     if isinstance(value, datetime):
         return sql.stamp(value)
@@ -85,11 +96,11 @@ def _fields(model: type[models.Model]) -> dict[str, "models.Field[Any, Any]"]:
 def _layout(
     model: type[models.Model], only: tuple[str, ...]
 ) -> tuple[str, list[str], list[tuple[int, Callable[[Any], Any]]]]:
-    """The statement that reads the row, the attributes that it gives, and which to decode."""
+    """The statement that reads rows, the attributes that it gives, and which to decode."""
     fields = [field for name, field in _fields(model).items() if not only or name in only]
     columns = ", ".join(f'"{field.column}"' for field in fields)
     return (
-        f"SELECT {columns} FROM {model._meta.db_table} WHERE id = %s",
+        f"SELECT {columns} FROM {model._meta.db_table}",
         [field.attname for field in fields],
         [
             (at, _DECODERS[type(field)])

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from django.db import connection
 
 from crowdrank.campaigns import batching
-from crowdrank.campaigns.batching import Rows
+from crowdrank.campaigns.wire import Rows
 
 T = TypeVar("T")
 

@@ -5,13 +5,19 @@ import secrets
 from django.utils import timezone
 
 from crowdrank.campaigns import invitations, leases, sql, tokens
-from crowdrank.campaigns.batching import Rows
-from crowdrank.campaigns.editing import Edit, editing
+from crowdrank.campaigns.editing import Edit, editing, find
 from crowdrank.campaigns.errors import Forbidden
 from crowdrank.campaigns.locking import locked, mark_changed, turn
 from crowdrank.campaigns.models import Campaign, Worker
 from crowdrank.campaigns.models.worker import MAX_NAME
 from crowdrank.campaigns.text import check_text
+from crowdrank.campaigns.wire import Rows
+
+_FOR_JOINING = ("id", "question", "instructions", "max_visit", "invite_only", "invite_secret")
+
+
+def campaign_to_join(join_key: str) -> Campaign:
+    return find(Campaign, "join_key", join_key, _FOR_JOINING)
 
 
 def admit(campaign: Campaign, name: str | None, invite: str | None) -> tuple[Worker, str]:

@@ -43,11 +43,11 @@ def observe(handle: Handler) -> Handler:
 
 
 def shortcut(handle: Handler) -> Handler:
-    """Takes the calls of a working worker straight to their view, past what only browsers need."""
+    """Takes a worker's calls straight to their view, past what only browsers need."""
     find = lru_cache(maxsize=16)(resolve)
 
     def routed(request: HttpRequest) -> HttpResponse:
-        if not request.path_info.startswith("/api/v1/work/"):
+        if not request.path_info.startswith(("/api/v1/work/", "/api/v1/join/")):
             return handle(request)
         request.resolver_match = match = find(request.path_info)
         reply = match.func(request, *match.args, **match.kwargs)

@@ -78,7 +78,7 @@ class Load:
         await self._pace(client, offset, BATCH, 0)
 
     async def paced_as_the_page(self, client: Client, offset: float) -> None:
-        """The same, but holding up to eight questions and topping them up when two are left."""
+        """The same, but holding eight questions. A full batch is topped up when two are left."""
         await self._pace(client, offset, 8, 2)
 
     async def _pace(self, client: Client, offset: float, limit: int, refill_at: int) -> None:
@@ -88,6 +88,7 @@ class Load:
             person = next(self.people)
             await client.join(self.join_key, person)
             held = await self._ask(client, limit)
+            full = len(held) == limit
             for _ in range(person.visit):
                 if not held or not self._going():
                     break
@@ -98,8 +99,11 @@ class Load:
                 self.answers += stored
                 if not held:
                     held = await self._ask(client, limit)
-                elif len(held) <= refill_at:
+                elif full and len(held) <= refill_at:
                     held = (await client.ask(limit, ahead=True))["questions"]
+                else:
+                    continue
+                full = len(held) == limit
 
     async def _ask(self, client: Client, limit: int) -> list[object]:
         """Questions, after any waiting; none if the visit is over."""

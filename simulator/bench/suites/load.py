@@ -1,6 +1,7 @@
 """The worker API in production on PostgreSQL: flat out, and with 200 workers at a human pace."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -17,10 +18,19 @@ _WORKERS, _PACED_SECONDS = 200, 20
 
 def run(options: Options) -> Iterator[Figure]:
     with production() as site:
+        before = _ticks()
         yield from _flat_out(site, options, "uniform")
         yield from _flat_out(site, options, "adaptive")
         yield from _paced(site, options, "paced", "fetching ten at a time")
         yield from _paced(site, options, "paced_as_the_page", "fetching ahead, as the page does")
+        if (ticks := _ticks() - before).any():
+            yield Figure("CPU time withheld by the host", 100 * ticks[-1] / ticks.sum(), unit="%")
+
+
+def _ticks() -> np.ndarray:
+    """Linux's account of CPU time. Last is what a virtual machine's host withheld."""
+    stat = Path("/proc/stat")
+    return np.array(stat.read_text().split()[1:9], float) if stat.exists() else np.zeros(8)
 
 
 def _flat_out(site: Site, options: Options, policy: str) -> Iterator[Figure]:

@@ -6,6 +6,7 @@ import { Alarm } from "./alarm.js";
 // The question on screen and those loaded ahead. Each holds an answer of the budget.
 const HELD = 8;
 // More are fetched once so few are left, which spares the server a request for most answers.
+// After a short batch it has no more until that is answered, so the page does not ask sooner.
 const REFILL_AT = 2;
 // A gap between questions that is shorter than this does not leave the question's screen.
 const PATIENCE_SECONDS = 3;
@@ -16,6 +17,7 @@ export class Visit {
   queue = [];
   given = new Set(); // Answered since more were last asked for, so the reply may still list them.
   confirmed = 0;
+  refillAt = 0;
   alarm = new Alarm();
   since = performance.now(); // When the question on screen, or the gap, began.
 
@@ -28,13 +30,14 @@ export class Visit {
     this.#show();
     for (;;) {
       const changed = await this.#send();
-      if (this.queue.length > REFILL_AT && !changed) {
+      if (this.queue.length > this.refillAt && !changed) {
         await this.alarm.sleep(Infinity);
         continue;
       }
       this.given.clear();
       const work = await this.server.next(HELD);
       this.confirmed = work.answered;
+      this.refillAt = work.questions.length < HELD ? 0 : REFILL_AT;
       if (work.state === "work") this.#take(work.questions);
       if (this.#unsent().length || this.given.size) continue;
       if (work.state !== "work") this.queue = [];
