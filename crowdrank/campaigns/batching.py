@@ -85,6 +85,18 @@ def _commands(statement: str, count: int) -> tuple[str, str]:
 
 
 @contextmanager
+def batched_reads() -> Iterator[None]:
+    """Reads that travel together, in no transaction that outlasts them. Ask for all, then read."""
+    batch = Batch()
+    batch.add(_CONFIGURE, ())
+    before = current.set(batch)
+    try:
+        yield
+    finally:
+        current.reset(before)
+
+
+@contextmanager
 def batched_transaction() -> Iterator[None]:
     """A transaction whose BEGIN travels with its first statements, and COMMIT with its last.
 

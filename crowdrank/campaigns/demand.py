@@ -65,6 +65,11 @@ def is_met(campaign: Campaign) -> bool:
     return campaign.round_progress >= quorum or campaign.spent == campaign.budget
 
 
+def calls_for_estimate(campaign: Campaign) -> bool:
+    """Whether answers that have just come should be estimated from at once."""
+    return campaign.status != Campaign.Status.RUNNING or is_met(campaign)
+
+
 def spare_room(campaign: Campaign) -> int:
     """How many more spare leases the round allows. A stalled estimator must not cost the budget."""
     allowance = max(campaign.round_wanted, (campaign.budget or campaign.spent) // 10, 10)

@@ -11,6 +11,11 @@ from crowdrank.campaigns import awaiting, demand, sql
 from crowdrank.campaigns.models import Campaign, Worker
 from crowdrank.campaigns.picking import COLUMNS, Pick
 
+_ENDED = (
+    "id, question_id, (SELECT q.known_answer FROM campaigns_question q WHERE q.id = question_id),"
+    " live, CAST(leased_at AS text), CAST(expires_at AS text)"
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Lease:
@@ -60,31 +65,33 @@ def grant(
     return lambda: [Lease(assignment, by_id[pk]) for assignment, pk in sorted(rows())]
 
 
+def find(worker_id: int, ids: list[int]) -> Callable[[], dict[int, Ended]]:
+    """Those of the assignments that are this worker's. It only reads, so it needs no lock."""
+    return _assignments(f"SELECT {_ENDED} FROM campaigns_assignment WHERE {{}}", worker_id, ids)
+
+
 def end(worker_id: int, ids: list[int]) -> Callable[[Campaign], dict[int, Ended]]:
     """Remove those of the assignments that are this worker's. Call the result once, for them."""
-    condition, listed = sql.among("id", ids)
-    rows = sql.ask(
-        f"DELETE FROM campaigns_assignment WHERE worker_id = %s AND {condition}"
-        " RETURNING id, question_id, live, CAST(leased_at AS text), CAST(expires_at AS text),"
-        " (SELECT q.known_answer FROM campaigns_question q WHERE q.id = question_id)",
-        [worker_id, listed],
-    )
+    statement = f"DELETE FROM campaigns_assignment WHERE {{}} RETURNING {_ENDED}"
+    removing = _assignments(statement, worker_id, ids)
 
     def settle(campaign: Campaign) -> dict[int, Ended]:
-        ended = {
-            pk: Ended(
-                question,
-                None if known is None else bool(known),
-                bool(live),
-                sql.moment(began),
-                sql.moment(ends),
-            )
-            for pk, question, live, began, ends, known in rows()
-        }
+        ended = removing()
         campaign.leased -= sum(lease.live for lease in ended.values())
         return ended
 
     return settle
+
+
+def _assignments(statement: str, worker_id: int, ids: list[int]) -> Callable[[], dict[int, Ended]]:
+    condition, listed = sql.among("id", ids)
+    rows = sql.ask(statement.format(f"worker_id = %s AND {condition}"), [worker_id, listed])
+    return lambda: {
+        pk: Ended(
+            question, known if known is None else bool(known), bool(live), *map(sql.moment, times)
+        )
+        for pk, question, known, live, *times in rows()
+    }
 
 
 def expire(campaign: Campaign, now: datetime) -> bool:

@@ -1,12 +1,13 @@
 """Storing a worker's answers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 
+from django.db import connection
 from django.utils import timezone
 
-from crowdrank.campaigns import awaiting, demand, leases, sql, tally
+from crowdrank.campaigns import awaiting, demand, express, leases, sql
+from crowdrank.campaigns.answers import Answer, Receipt, credit
 from crowdrank.campaigns.editing import Edit
 from crowdrank.campaigns.errors import Conflict, Invalid
 from crowdrank.campaigns.leases import Ended
@@ -19,25 +20,11 @@ COLUMNS = (
 )
 
 
-@dataclass(frozen=True, slots=True)
-class Answer:
-    """`answer` is None for a skip. Without `seconds`, the server's clock gives the time taken."""
-
-    assignment: int
-    answer: bool | None
-    seconds: float | None = None
-
-
-@dataclass(frozen=True)
-class Receipt:
-    stored: int
-    """How many answers were new."""
-    running: bool
-
-
 def submit(bearer: Bearer, answers: Sequence[Answer]) -> Receipt:
     """Store the whole batch or raise. A repeat changes nothing."""
     entries = _first_entries(answers)
+    if connection.vendor == "postgresql" and (stored := express.store(bearer, answers)):
+        return stored
     with turn(bearer.campaign_id) as locking:
         own, ending = Edit(Worker, bearer.worker_id), leases.end(bearer.worker_id, list(entries))
         bearer.confirm()
@@ -58,7 +45,6 @@ def submit(bearer: Bearer, answers: Sequence[Answer]) -> Receipt:
             _check_room(campaign, worker, cost, entries[late[0]])
         _store(campaign, worker, fresh, now)
         campaign.spent += cost
-        worker.paid += cost
         if worker.items_seen:
             awaiting.end(campaign, worker)
         _advance_round(campaign, fresh)
@@ -111,18 +97,13 @@ def _check_room(campaign: Campaign, worker: Worker, cost: int, entry: int) -> No
 def _store(
     campaign: Campaign, worker: Worker, fresh: list[tuple[Answer, Ended]], now: datetime
 ) -> None:
-    rows, at = [], sql.stamp(now)
-    for number, (answer, lease) in enumerate(fresh, campaign.response_count):
-        seconds = answer.seconds
-        if seconds is None:
-            began = max(lease.leased_at, worker.answered_at or lease.leased_at)
-            seconds = max(0.0, (now - began).total_seconds()) / len(fresh)
-        tally.count(worker, lease.known_answer, answer.answer, seconds)
-        whose = (campaign.pk, number, worker.pk, lease.question_id)
-        rows.append((*whose, answer.answer, False, answer.assignment, seconds, at))
+    rows, at, taken = [], sql.stamp(now), credit(worker, fresh, now)
+    for place, (answer, lease) in enumerate(fresh):
+        whose = (campaign.pk, campaign.response_count + place, worker.pk, lease.question_id)
+        rows.append((*whose, answer.answer, False, answer.assignment, taken[place], at))
     sql.ask_to_insert("campaigns_response", COLUMNS, rows)
     campaign.response_count += len(fresh)
-    campaign.answered_at = worker.answered_at = now
+    campaign.answered_at = now
 
 
 def _advance_round(campaign: Campaign, fresh: list[tuple[Answer, Ended]]) -> None:
@@ -131,5 +112,5 @@ def _advance_round(campaign: Campaign, fresh: list[tuple[Answer, Ended]]) -> Non
     skipped = [lease.question_id for answer, lease in items if answer is None and lease.live]
     demand.take(lease.question_id for lease in answered if not lease.live)
     campaign.round_progress += len(answered) + demand.skip(skipped)
-    if campaign.status != Campaign.Status.RUNNING or demand.is_met(campaign):
+    if demand.calls_for_estimate(campaign):
         campaign.due = True

@@ -126,8 +126,7 @@ def _store(campaign: Campaign, outcome: Outcome) -> None:
     if outcome.plan is not None:
         _open(campaign, outcome, outcome.plan, packed)
     unseen = campaign.response_count > campaign.responses_seen
-    running = campaign.status == Campaign.Status.RUNNING
-    campaign.due = unseen and (not running or demand.is_met(campaign))
+    campaign.due = unseen and demand.calls_for_estimate(campaign)
 
 
 def _open(campaign: Campaign, outcome: Outcome, plan: Plan, result: bytes) -> None:

@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 from django.db import connection
 
-from crowdrank.campaigns import lifecycle, rounds, tasks, workers
-from crowdrank.campaigns.errors import Invalid
+from crowdrank.campaigns import express, lifecycle, rounds, tasks, workers
+from crowdrank.campaigns.errors import Conflict, Invalid
 from tests.support.campaigns import Visitor, assert_books_balance, fresh, running
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -86,4 +86,47 @@ def test_a_refused_batch_is_rolled_back_and_frees_the_lock(owner):
     assert together([lambda: visitor.answer(held)]) == [10]
     assert Visitor(campaign, "o'brien \\ %s $1").worker == visitor.worker
     assert visitor.worker.name == "o'brien \\ %s $1"
+    assert_books_balance(campaign)
+
+
+def test_one_worker_answering_in_many_tabs_loses_no_count(owner):
+    campaign = running(owner, items=30)
+    visitor = Visitor(campaign)
+    assert together([lambda q=q: visitor.answer([q]) for q in visitor.ask(8).questions]) == [1] * 8
+    assert_books_balance(campaign)
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "stored", "spent"),
+    [("repeat", 0, 2), ("other answer", 2, 3), ("lapse", 2, 2), ("block", None, 0)],
+)
+def test_what_happens_between_reading_leases_and_storing_their_answers_is_respected(
+    owner, monkeypatch, meanwhile, stored, spent
+):
+    campaign = running(owner)
+    visitor = Visitor(campaign)
+    Visitor(campaign).ask()
+    *batch, other = visitor.ask(3).questions
+    happen = {
+        "repeat": lambda: visitor.answer(batch),
+        "other answer": lambda: visitor.answer([other]),
+        "lapse": lambda: [workers.set_blocked(visitor.worker, on) for on in (True, False)],
+        "block": lambda: workers.set_blocked(visitor.worker, True),
+    }[meanwhile]
+
+    def credit_later(*arguments):
+        monkeypatch.undo()
+        happen()
+        return express.credit(*arguments)
+
+    if connection.vendor == "postgresql":
+        monkeypatch.setattr(express, "credit", credit_later)
+    else:
+        happen()  # SQLite reads under the lock, so nothing comes between.
+    if stored is None:
+        with pytest.raises(Conflict, match="visit has ended"):
+            visitor.answer(batch)
+    else:
+        assert visitor.answer(batch) == stored
+    assert fresh(campaign).spent == spent
     assert_books_balance(campaign)
