@@ -1,4 +1,4 @@
-"""Assignments, and the budget and demand that they hold. All under the campaign's lock.
+"""Assignments, and the budget and demand that they hold. Writes need the campaign's lock.
 
 What returns a function has only asked, as `sql.ask` does: call the function for the result.
 """
