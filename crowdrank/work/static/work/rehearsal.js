@@ -10,8 +10,9 @@ export class Rehearsal {
 
   async next(limit) {
     const { answered, completion } = this;
-    if (!this.left.length) return { state: "done", reason: "preview", answered, completion };
-    return { state: "work", questions: this.left.slice(0, limit), answered };
+    const questions = this.left.slice(0, limit);
+    if (questions.length) return { state: "work", questions, answered };
+    return { state: "done", reason: "preview", questions, answered, completion };
   }
 
   async answer({ assignment, answer }) {
