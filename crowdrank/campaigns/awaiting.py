@@ -20,9 +20,9 @@ def end(campaign: Campaign, worker: Worker) -> None:
         campaign.awaited -= _mark(False, [worker.pk])
 
 
-def forget_silent(campaign: Campaign, worker_ids: Iterable[int]) -> None:
+def forget_silent(campaign: Campaign, worker_ids: set[int]) -> None:
     """Of workers whose leases have lapsed, those who answered nothing have cost nothing."""
-    if campaign.awaited:
+    if campaign.awaited and worker_ids:
         campaign.awaited -= _mark(False, worker_ids, "AND answered_at IS NULL")
 
 

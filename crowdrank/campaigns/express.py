@@ -5,7 +5,7 @@ amounts. The reads take no lock. One script then locks, checks that they still h
 commits, so the lock never waits for a web process or the network.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from django.db import DataError, IntegrityError
 from django.utils import timezone
@@ -52,19 +52,21 @@ def store(bearer: Bearer, answers: Sequence[Answer]) -> Receipt | None:
         own, finding = Edit(Worker, bearer.worker_id), leases.find(bearer.worker_id, ids)
         bearer.confirm()
         worker, found, now = own.get(), finding(), timezone.now()
-    fresh = [(answer, found[answer.assignment]) for answer in answers if answer.assignment in found]
+    if len(found) < len(answers):
+        return None
+    fresh = [(answer, found[answer.assignment]) for answer in answers]
     items = sum(lease.known_answer is None for _, lease in fresh)
     in_time = all(lease.live and now < lease.expires_at for _, lease in fresh)
-    if len(found) < len(answers) or not in_time or (items and worker.awaited):
+    if not in_time or (items and worker.awaited):
         return None
 
     count, seen = len(fresh), worker.items_seen + worker.yes_seen + worker.no_seen
     questions, said = (lease.question_id for _, lease in fresh), (one.answer for one in answers)
-    columns = map(_array, (questions, said, ids, credit(worker, fresh, now)))
+    columns = map(sql.array, (questions, said, ids, credit(worker, fresh, now)))
     try:
         with batched_transaction():
             sql.ask(_LOCK_AND_COUNT, [*[count] * 3, items, sql.stamp(now), bearer.campaign_id])
-            sql.ask(_END_LEASES_OR_FAIL, [worker.pk, _array(ids), count, seen, worker.pk])
+            sql.ask(_END_LEASES_OR_FAIL, [worker.pk, sql.array(ids), count, seen, worker.pk])
             sql.ask(_INSERT, [count, worker.pk, *columns, bearer.campaign_id])
             own.save()
             totals = Edit(Campaign, bearer.campaign_id, only=_TOTALS)
@@ -81,7 +83,3 @@ def _mark_due(campaign_id: int) -> None:
     with turn(campaign_id) as locking:
         campaign = locking.get()
         campaign.due = campaign.due or demand.calls_for_estimate(campaign)
-
-
-def _array(values: Iterable[object]) -> str:
-    return f"{{{','.join(map(str, values))}}}"

@@ -13,7 +13,7 @@ from crowdrank.campaigns.picking import COLUMNS, Pick
 
 _ENDED = (
     "id, question_id, (SELECT q.known_answer FROM campaigns_question q WHERE q.id = question_id),"
-    " live, CAST(leased_at AS text), CAST(expires_at AS text)"
+    " live, leased_at, expires_at"
 )
 
 

@@ -35,10 +35,14 @@ def marks(values: Sequence[object]) -> str:
 
 def among(column: str, ids: Iterable[int]) -> tuple[str, str]:
     """A condition and its one parameter. The text is the same for any number of ids."""
-    listed = ",".join(map(str, ids))
     if batching.current.get() or connection.vendor == "postgresql":
-        return f"{column} = ANY(%s::bigint[])", f"{{{listed}}}"
-    return f"{column} IN (SELECT value FROM json_each(%s))", f"[{listed}]"
+        return f"{column} = ANY(%s::bigint[])", array(ids)
+    return f"{column} IN (SELECT value FROM json_each(%s))", f"[{','.join(map(str, ids))}]"
+
+
+def array(values: Iterable[object]) -> str:
+    """Numbers or flags as one parameter for PostgreSQL."""
+    return f"{{{','.join(map(str, values))}}}"
 
 
 def stamp(moment: datetime) -> str:

@@ -54,7 +54,7 @@ def _table(anchor: Anchor) -> Floats:
 
 def _guarded(answers: Answers, fit: Fit, anchor: Anchor) -> tuple[Floats, Floats]:
     """The model's evidence and table, blended with those of the unweighted share."""
-    guard = fallback(fit)
+    guard = fallback(answers, fit)
     reliance = guard.reliance[:, None].astype(np.float32)
     tallies = np.column_stack([answers.count - answers.yes, answers.yes])
     parts = [fit.evidence * (1 - reliance), tallies * (1 - reliance), guard.tallies * reliance]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crowdrank.engine.answers import Answers
 from crowdrank.engine.arrays import Floats
 from crowdrank.engine.joint import Fit
 
@@ -26,9 +27,8 @@ class Fallback:
     """`[item, no or yes]`: plain answers that would say as much as the corrected share does."""
 
 
-def fallback(fit: Fit) -> Fallback:
-    answers = fit.answers
-    item, worker = answers.question.astype(np.intp), answers.worker
+def fallback(answers: Answers, fit: Fit) -> Fallback:
+    item, worker = fit.answers.question.astype(np.intp), fit.answers.worker
     count = np.maximum(answers.count, 1)
 
     def mean(values: Floats) -> Floats:
@@ -39,7 +39,7 @@ def fallback(fit: Fit) -> Fallback:
     typical = start.mean(dtype=float) + slope.mean(dtype=float) * fit.mean
     expected = start + slope * fit.mean.astype(np.float32)[item]
     noise = expected * (1 - expected)
-    residual = answers.answer.astype(np.float32) - expected
+    residual = fit.answers.answer.astype(np.float32) - expected
     plain, plain_noise = mean(residual), mean(noise)
 
     # One scoring step from the fitted rate, with and without weights, on the scale of shares.

@@ -6,8 +6,6 @@ from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from kombu.transport import TRANSPORT_ALIASES
-
 from crowdrank.engine.errors import InputError
 
 T = TypeVar("T")
@@ -61,6 +59,8 @@ def zone(text: str) -> str:
 
 def broker(text: str) -> str:
     """Celery also takes a bare host, and the dotted name of a transport's class as a scheme."""
+    from kombu.transport import TRANSPORT_ALIASES  # Slow to import, and most runs set no broker.
+
     scheme, separator, _ = text.partition("://")
     if separator and scheme.isalpha() and scheme.lower() not in TRANSPORT_ALIASES:
         raise ValueError("it must be a URL such as redis://HOST/0")
