@@ -15,7 +15,7 @@ from crowdrank.api.fields import read
 from crowdrank.api.throttling import JoinThrottle
 from crowdrank.campaigns import markup
 from crowdrank.campaigns.tokens import Bearer, Onlooker
-from crowdrank.campaigns.visits import joining, next_work, responses
+from crowdrank.campaigns.visits import joining, next_work, serving
 from crowdrank.site import clients
 
 
@@ -50,7 +50,7 @@ class Next(APIView):
     def post(self, request: Request) -> Response:
         """Store any answers, and lease questions. Asking again returns those already leased."""
         body = read(shapes.NextSerializer, request)
-        work = next_work.next_work(cast(Bearer | Onlooker, request.user), **body)
+        work = serving.ask(cast(Bearer | Onlooker, request.user), **body)
         reply = {
             "state": work.state,
             "reason": work.reason,
@@ -83,4 +83,4 @@ class Answers(APIView):
         """Store answers, all or none. Sending the same ones again is harmless."""
         most = shapes.MAX_ANSWERS_PER_REQUEST
         answers = read(shapes.AnswerSerializer, request, many=True, max_length=most)
-        return Response(asdict(responses.submit(cast(Bearer | Onlooker, request.user), answers)))
+        return Response(asdict(serving.send(cast(Bearer | Onlooker, request.user), answers)))

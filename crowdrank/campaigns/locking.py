@@ -79,7 +79,7 @@ def saving_changes(row: M) -> Iterator[M]:
     """On a clean exit, save those of the row's fields that have changed, if any have."""
     before = vars(row).copy()
     yield row
-    sql.update(row, [name for name, old in before.items() if getattr(row, name) != old])
+    row.save(update_fields=[name for name, old in before.items() if getattr(row, name) != old])
 
 
 @contextmanager
@@ -88,9 +88,9 @@ def _acquire(campaign_id: int) -> Iterator[Campaign]:
         with _queue_in_process(campaign_id), transaction.atomic():
             if connection.vendor == "postgresql":
                 timeouts = [f"{WAIT_SECONDS}s", f"{IDLE_SECONDS}s"]
-                campaign = sql.select(Campaign, _CONFIGURE_AND_LOCK, [campaign_id, *timeouts])
+                campaign = sql.first(Campaign, _CONFIGURE_AND_LOCK, [campaign_id, *timeouts])
             else:  # SQLite's IMMEDIATE transaction has locked the whole database.
-                campaign = sql.select(Campaign, "id = %s", [campaign_id])
+                campaign = sql.first(Campaign, "id = %s", [campaign_id])
             if campaign is None:
                 raise Campaign.DoesNotExist(f"there is no campaign {campaign_id}")
             yield campaign

@@ -9,12 +9,10 @@ Values are always bound parameters, and each statement runs on SQLite and Postgr
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
-from decimal import Decimal
-from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connection, connections, models
+from django.db import connection, models
 
 T = TypeVar("T")
 M = TypeVar("M", bound=models.Model)
@@ -63,45 +61,18 @@ def run(statement: str, parameters: Sequence[Any] = ()) -> list[Any]:
         return cursor.fetchall() if has_rows else []
 
 
-def select(model: type[M], condition: str, parameters: Sequence[Any]) -> M | None:
-    """The row that meets the SQL condition, if there is one. It must have no JSON field."""
-    names, columns = _layout(model)
-    rows = run(f"SELECT {columns} FROM {model._meta.db_table} WHERE {condition}", parameters)
-    if not rows:
-        return None
-    row = rows[0]
-    if connection.vendor == "sqlite":
-        fields = model._meta.concrete_fields
-        row = [_from_sqlite(field, value) for field, value in zip(fields, row, strict=True)]
-    return model.from_db(DEFAULT_DB_ALIAS, names, row)
+def run_for_each(statement: str, rows: Sequence[Sequence[Any]]) -> None:
+    """Execute a statement once for each row of parameters, all in one round trip."""
+    if rows:
+        adapted = [[timestamp(v) if isinstance(v, datetime) else v for v in row] for row in rows]
+        with connection.cursor() as cursor:
+            cursor.executemany(statement, adapted)
 
 
-def _from_sqlite(field: "models.Field[Any, Any]", value: Any) -> Any:
-    """SQLite has neither decimals nor time zones."""
-    if isinstance(field, models.DecimalField) and value is not None:
-        return Decimal(str(value))
-    return aware(value)
-
-
-@cache
-def _layout(model: type[models.Model]) -> tuple[list[str], str]:
-    """The names of a model's attributes, and its columns in the same order."""
-    fields = model._meta.concrete_fields
-    return [field.attname for field in fields], _quoted(field.column for field in fields)
-
-
-def _quoted(columns: Iterable[object]) -> str:
-    return ", ".join(f'"{column}"' for column in columns)
-
-
-def update(row: models.Model, names: Sequence[str]) -> None:
-    """What `row.save(update_fields=names)` does."""
-    fields: list[Any] = [row._meta.get_field(name) for name in names]
-    if fields:
-        changes = ", ".join(f'"{field.column}" = %s' for field in fields)
-        database = connections[DEFAULT_DB_ALIAS]
-        new = [field.get_db_prep_save(getattr(row, field.attname), database) for field in fields]
-        run(f"UPDATE {row._meta.db_table} SET {changes} WHERE id = %s", [*new, row.pk])
+def first(model: type[M], condition: str, parameters: Sequence[Any]) -> M | None:
+    """A row that meets the SQL condition. On a wide table, `filter()` is much slower."""
+    query = f"SELECT * FROM {model._meta.db_table} WHERE {condition}"
+    return next(iter(model._default_manager.raw(query, parameters)), None)
 
 
 def insert(
@@ -111,7 +82,8 @@ def insert(
 
     No column gets a default, so `columns` must name all that cannot be null.
     """
-    target = f"{model._meta.db_table} ({_quoted(columns)})"
+    quoted = ", ".join(f'"{column}"' for column in columns)
+    target = f"{model._meta.db_table} ({quoted})"
     for chunk in chunks(rows, min(CHUNK, _SQLITE_PARAMETERS // len(columns))):
         if connection.vendor == "postgresql" and len(chunk) >= _ROWS_WORTH_COPYING:
             _copy(target, chunk)

@@ -5,7 +5,8 @@ from crowdrank.campaigns.errors import Conflict, Invalid
 from crowdrank.campaigns.models import Demand
 from crowdrank.campaigns.owner import lifecycle
 from crowdrank.campaigns.rounds import rankings
-from crowdrank.campaigns.visits.responses import Answer, submit
+from crowdrank.campaigns.visits.responses import Answer
+from crowdrank.campaigns.visits.serving import send
 from tests.support.campaigns import Visitor, assert_books_balance, fresh, running
 
 
@@ -18,7 +19,7 @@ def test_answers_cost_budget_and_skips_do_not(campaign):
     visitor = Visitor(campaign)
     ids = [prompt.assignment for prompt in visitor.ask(3).questions]
     batch = [Answer(*pair) for pair in zip(ids, [True, False, None], strict=True)]
-    assert submit(visitor.bearer, batch).stored == 3
+    assert send(visitor.bearer, batch).stored == 3
     assert dict(campaign.responses.values_list("assignment", "answer")) == {
         answer.assignment: answer.answer for answer in batch
     }
@@ -37,11 +38,11 @@ def test_sending_the_same_answers_again_is_harmless(campaign):
 def test_an_answer_cannot_be_changed(campaign):
     visitor = Visitor(campaign)
     first, second = (prompt.assignment for prompt in visitor.ask(2).questions)
-    submit(visitor.bearer, [Answer(first, True)])
+    send(visitor.bearer, [Answer(first, True)])
     with pytest.raises(Conflict, match=r"entry 1: .*different answer"):
-        submit(visitor.bearer, [Answer(second, True), Answer(first, False)])
+        send(visitor.bearer, [Answer(second, True), Answer(first, False)])
     with pytest.raises(Invalid, match="contradicts entry 0"):
-        submit(visitor.bearer, [Answer(second, True), Answer(second, None)])
+        send(visitor.bearer, [Answer(second, True), Answer(second, None)])
     assert campaign.responses.count() == 1
     assert_books_balance(campaign)
 
@@ -90,9 +91,9 @@ def test_an_answer_in_hand_at_the_finish_still_counts(campaign):
 def test_time_taken_is_the_workers_own_or_the_servers(campaign, clock):
     visitor = Visitor(campaign)
     first, *rest = (prompt.assignment for prompt in visitor.ask(3).questions)
-    submit(visitor.bearer, [Answer(first, True, seconds=1.5)])
+    send(visitor.bearer, [Answer(first, True, seconds=1.5)])
     clock(200)
-    submit(visitor.bearer, [Answer(pk, True) for pk in rest])
+    send(visitor.bearer, [Answer(pk, True) for pk in rest])
     taken = list(campaign.responses.order_by("number").values_list("seconds", flat=True))
     assert taken == [1.5, pytest.approx(100, rel=0.2), pytest.approx(100, rel=0.2)]
     assert campaign.workers.get().seconds == pytest.approx(sum(taken))

@@ -73,12 +73,12 @@ def take_part_and_repair(campaign):
     """Leaves a consent, a suggestion, a lease and an entry in the history."""
     from crowdrank.campaigns import suggestions, tokens
     from crowdrank.campaigns.owner import lifecycle, repairs
-    from crowdrank.campaigns.visits import consent, joining, next_work
+    from crowdrank.campaigns.visits import consent, joining, serving
 
     campaign = lifecycle.edit(campaign, consent_text="Your answers are kept.")
     _, token = joining.admit(campaign, joining.Arrival(consent=consent.version(campaign)))
     suggestions.suggest(tokens.find_worker(token), "A new item")
-    next_work.next_work(tokens.find_worker(token), 3)
+    serving.ask(tokens.find_worker(token), 3)
     lifecycle.edit(campaign, consent_text="")
     repairs.edit_questions(campaign, [{"key": "item-7", "retired": True}], campaign.owner)
 

@@ -6,7 +6,7 @@ from crowdrank.campaigns import tasks, tokens
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.owner import lifecycle
 from crowdrank.campaigns.owner.questions import add_questions
-from crowdrank.campaigns.visits import joining, next_work, responses
+from crowdrank.campaigns.visits import joining, responses, serving
 from crowdrank.tables import Item
 
 
@@ -43,11 +43,11 @@ class Visitor:
         self.bearer = tokens.find_worker(self.token) or tokens.find_onlooker(self.token)
 
     def ask(self, limit=10, **options):
-        return next_work.next_work(self.bearer, limit, **options)
+        return serving.ask(self.bearer, limit, **options)
 
     def answer(self, prompts, say=truthful):
         batch = [responses.Answer(prompt.assignment, say(prompt.text)) for prompt in prompts]
-        return responses.submit(self.bearer, batch).stored
+        return serving.send(self.bearer, batch).stored
 
     def visit(self, say=truthful, limit=10):
         """Answer until there is no work, and give the reply that says so."""

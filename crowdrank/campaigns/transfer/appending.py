@@ -15,7 +15,7 @@ from crowdrank.campaigns.locking import assert_locked
 from crowdrank.campaigns.models import Campaign, Response, Worker
 from crowdrank.campaigns.models.worker import TALLY_FIELDS
 from crowdrank.campaigns.owner.questions import append_questions
-from crowdrank.campaigns.visits.responses import COLUMNS
+from crowdrank.campaigns.visits.responses import ResponseRow
 from crowdrank.tables import Item
 
 
@@ -52,11 +52,10 @@ def add_responses(campaign: Campaign, responses: Sequence[ImportedResponse]) -> 
             tallies[pair[0]].count_response(
                 question.known_answer, answer, None, retired=question.retired
             )
-            rows.append(
-                (campaign.pk, campaign.response_count, *pair, answer, True, None, None, None, now)
-            )
+            number = campaign.response_count
+            rows.append(ResponseRow(campaign.pk, number, *pair, answer, now, imported=True))
             campaign.response_count += 1
-    sql.insert(Response, COLUMNS, rows)
+    sql.insert(Response, ResponseRow._fields, rows)
     _add_to_tallies(tallies)
 
 

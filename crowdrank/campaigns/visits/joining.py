@@ -34,7 +34,7 @@ class Arrival:
 
 
 def find_campaign(join_key: str) -> Campaign:
-    if campaign := sql.select(Campaign, "join_key = %s", [join_key]):
+    if campaign := sql.first(Campaign, "join_key = %s", [join_key]):
         return campaign
     raise Campaign.DoesNotExist("there is no campaign with that join key")
 
@@ -49,7 +49,7 @@ def admit(campaign: Campaign, arrival: Arrival) -> tuple[Worker, str]:
     for field in ("study_id", "session_id"):
         check_text(field, getattr(arrival, field), MAX_NAME, blank=True)
     with locked(campaign.pk) as campaign:
-        worker = sql.select(Worker, "campaign_id = %s AND name = %s", [campaign.pk, name])
+        worker = sql.first(Worker, "campaign_id = %s AND name = %s", [campaign.pk, name])
         if worker is not None:
             tokens.drop_old_worker_tokens(worker)
             with saving_changes(worker):  # Prolific gives a second attempt a new submission.

@@ -5,6 +5,7 @@ demand. When the lease lapses both are given back, but the assignment stays, so 
 can still be matched to its question.
 """
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -36,53 +37,64 @@ class OpenAssignment(NamedTuple):
     leased_at: datetime
 
 
-def open_assignments(worker: Worker) -> dict[int, OpenAssignment]:
-    """The worker's assignments, leased or lapsed, in the order of their ids."""
+def open_assignments(worker_ids: Sequence[int]) -> dict[int, dict[int, OpenAssignment]]:
+    """Each worker's assignments, leased or lapsed, in the order of their ids."""
     # With a join, a planner with stale statistics may walk through every question of the site.
     of_question = "FROM campaigns_question q WHERE q.id = a.question_id"
     rows = sql.run(
         f"SELECT id, question_id, (SELECT known_answer {of_question}),"
-        f" (SELECT retired {of_question}), live, leased_at"
-        " FROM campaigns_assignment a WHERE worker_id = %s",
-        [worker.pk],
+        f" (SELECT retired {of_question}), live, leased_at, worker_id"
+        f" FROM campaigns_assignment a WHERE worker_id IN {sql.placeholders(worker_ids)}",
+        worker_ids,
     )
-    return {row[0]: OpenAssignment._make((*row[:-1], sql.aware(row[-1]))) for row in sorted(rows)}
+    found: dict[int, dict[int, OpenAssignment]] = {pk: {} for pk in worker_ids}
+    for *fields, leased_at, worker_id in sorted(rows):
+        found[worker_id][fields[0]] = OpenAssignment._make((*fields, sql.aware(leased_at)))
+    return found
 
 
-def grant(
-    campaign: Campaign, worker: Worker, question_ids: list[int], now: datetime
-) -> dict[int, int]:
-    """Lease the questions, and return their ids by assignment, in the order of those ids.
-
-    New assignments are numbered in the order given. A lapsed one keeps the id that it had.
-    """
-    assert_locked(campaign)
-    expiry = now + timedelta(seconds=campaign.lease_seconds)
-    shared = (campaign.pk, worker.pk, sql.timestamp(now), sql.timestamp(expiry), True)
-    values, parameters = sql.values([(*shared, question_id) for question_id in question_ids])
-    rows = sql.run(
-        "INSERT INTO campaigns_assignment"
-        f" (campaign_id, worker_id, leased_at, expires_at, live, question_id) {values}"
-        " ON CONFLICT (worker_id, question_id) DO UPDATE SET live = excluded.live,"
-        " leased_at = excluded.leased_at, expires_at = excluded.expires_at"
-        " RETURNING id, question_id",
-        parameters,
-    )
+def reserve(campaign: Campaign, worker: Worker, question_ids: list[int], now: datetime) -> None:
+    """Set aside the budget, the demand and the place for questions that `grant` will lease."""
     demand.take(campaign, question_ids)
     campaign.leased += len(question_ids)
     if worker.active_at is None or now - worker.active_at > _JUST_NOW:
         worker.active_at = now
     places.take(campaign, worker)
-    campaign.next_expiry = min(expiry, campaign.next_expiry or expiry)
-    return dict(sorted(rows))
 
 
-def remove(campaign: Campaign, answered: list[OpenAssignment]) -> None:
+def grant(
+    campaign: Campaign, reserved: dict[int, list[int]], now: datetime
+) -> dict[int, dict[int, int]]:
+    """Lease to each worker the questions reserved for them, and give their ids by assignment.
+
+    New assignments are numbered in the order given. A lapsed one keeps the id that it had.
+    """
+    assert_locked(campaign)
+    expiry = now + timedelta(seconds=campaign.lease_seconds)
+    shared = (campaign.pk, sql.timestamp(now), sql.timestamp(expiry), True)
+    rows = [(*shared, pk, question_id) for pk, ids in reserved.items() for question_id in ids]
+    granted: dict[int, dict[int, int]] = {pk: {} for pk in reserved}
+    for chunk in sql.chunks(rows):
+        values, parameters = sql.values(chunk)
+        leased = sql.run(
+            "INSERT INTO campaigns_assignment"
+            f" (campaign_id, leased_at, expires_at, live, worker_id, question_id) {values}"
+            " ON CONFLICT (worker_id, question_id) DO UPDATE SET live = excluded.live,"
+            " leased_at = excluded.leased_at, expires_at = excluded.expires_at"
+            " RETURNING id, worker_id, question_id",
+            parameters,
+        )
+        for assignment, worker_id, question_id in sorted(leased):
+            granted[worker_id][assignment] = question_id
+        campaign.next_expiry = min(expiry, campaign.next_expiry or expiry)
+    return granted
+
+
+def remove(campaign: Campaign, assignment_ids: list[int]) -> None:
     """Delete assignments that responses have replaced."""
     assert_locked(campaign)
-    ids = [assignment.id for assignment in answered]
-    sql.run(f"DELETE FROM campaigns_assignment WHERE id IN {sql.placeholders(ids)}", ids)
-    campaign.leased -= sum(assignment.live for assignment in answered)
+    for ids in sql.chunks(assignment_ids):
+        sql.run(f"DELETE FROM campaigns_assignment WHERE id IN {sql.placeholders(ids)}", ids)
 
 
 def expire(campaign: Campaign, now: datetime) -> None:
@@ -97,13 +109,16 @@ def expire(campaign: Campaign, now: datetime) -> None:
     campaign.next_expiry = min(filter(None, [lease, active and active + length]), default=None)
 
 
-def free_idle(campaign: Campaign, waiting: Worker, now: datetime) -> bool:
-    """Take questions and places from idle workers, as another is waiting. True if any were."""
+def free_idle(campaign: Campaign, present: Sequence[int], now: datetime) -> bool:
+    """Take questions and places from idle workers, as another is waiting. True if any were.
+
+    Workers whose requests are being served are `present`, whatever their stored rows still say.
+    """
     if campaign.idle_checked_at and now - campaign.idle_checked_at < _BETWEEN_IDLE_CHECKS:
         return False
     campaign.idle_checked_at = now
     length = timedelta(seconds=campaign.lease_seconds)
-    idle = campaign.workers.exclude(pk=waiting.pk).filter(
+    idle = campaign.workers.exclude(pk__in=present).filter(
         Q(active_at__lte=now - length * _IDLE_SHARE)
         | Q(active_at__lte=now - length * _NEWCOMERS_IDLE_SHARE, answered_at=None)
     )

@@ -1,18 +1,16 @@
 """What a worker is asked next, or why there is nothing for them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from datetime import timedelta
 from enum import StrEnum
 
 from crowdrank.campaigns import sql
 from crowdrank.campaigns.models import Campaign, Worker
-from crowdrank.campaigns.tokens import Bearer, Onlooker
-from crowdrank.campaigns.visits import choosing, leases, places, responses
-from crowdrank.campaigns.visits.responses import Answer, Stored
-from crowdrank.campaigns.visits.visit import Visit, locked_visit
+from crowdrank.campaigns.visits import choosing, leases, places
+from crowdrank.campaigns.visits.responses import Stored
+from crowdrank.campaigns.visits.visit import Visit
 from crowdrank.engine.visits import queue
-from crowdrank.engine.visits.batch import Refusal
+from crowdrank.engine.visits.batch import Batch, Refusal
 
 MAX_BATCH = 100
 LONGEST_WAIT = timedelta(seconds=30)
@@ -78,55 +76,56 @@ class Work:
     """What became of the answers that came with the request, if any did."""
 
 
-def next_work(
-    bearer: Bearer | Onlooker,
-    limit: int,
-    *,
-    ahead: bool = False,
-    answers: Sequence[Answer] | None = None,
-) -> Work:
-    """Store `answers`, then give up to `limit` questions: those still leased, or else new ones.
+@dataclass(frozen=True)
+class Offer:
+    """What a worker is to be told, and the ids of the questions that go with it."""
 
-    With `ahead`, new questions are added to the leased ones, so that a page can load them early.
-    It is all one transaction, so if the answers are refused, nothing is leased either.
-    """
-    if isinstance(bearer, Onlooker):
-        stored = None if answers is None else responses.submit(bearer, answers)
-        completion = _completion(bearer.campaign, Worker(), sent_away=False)
-        return Work("done", 0, reason=Reason.FINISHED, completion=completion, stored=stored)
-    limit = min(limit, MAX_BATCH)
-    with locked_visit(bearer) as visit:
-        stored = None if answers is None else responses.store(visit, answers)
-        found = _why_closed(visit) or _lease(visit, limit, ahead)
-        if isinstance(found, Reason):
-            return replace(_no_work(visit, found), stored=stored)
-    # The questions' text is read once the lock is free, so that nobody waits for it.
-    shown = _shown(found)[:limit]
-    return Work("work", visit.worker.paid, shown, markdown=visit.campaign.markdown, stored=stored)
+    work: Work
+    held: dict[int, int] = field(default_factory=dict)
+    """Those that they hold already, by assignment."""
+    new: list[int] = field(default_factory=list)
+    """Those that have been reserved for them, and that `leases.grant` has yet to lease."""
 
 
-def _lease(visit: Visit, limit: int, ahead: bool) -> dict[int, int] | Reason:
-    """The ids of the questions that the worker is to hold, by assignment, or why there are none."""
+def offer(visit: Visit, limit: int, ahead: bool) -> Offer:
+    """The questions still leased or, if there are none or with `ahead`, new ones up to `limit`."""
     campaign, worker = visit.campaign, visit.worker
+    if reason := _why_closed(visit):
+        return Offer(_no_work(visit, reason))
     if campaign.visit_limit:  # The engine's count leaves out paid answers to retired questions.
         limit = min(limit, campaign.visit_limit - worker.paid)
     held = {assignment.id: assignment.question_id for assignment in visit.leased}
+    work = Work("work", worker.paid, markdown=campaign.markdown)
     if held and (not ahead or len(held) >= limit):
-        return held
-    batch = choosing.next_batch(visit, limit - len(held))
-    waits = not held and batch.refusal and _reason(campaign, batch.refusal).means_wait
-    if waits and leases.free_idle(campaign, worker, visit.now):
+        return Offer(work, held)
+    batch = _next_batch(visit, limit - len(held))
+    if batch.refusal and not held:
+        return Offer(_no_work(visit, _reason(campaign, batch.refusal)))
+    if batch.from_demand:
+        campaign.demand_taken_at = visit.now
+    if batch.questions:
+        leases.reserve(campaign, worker, batch.questions, visit.now)
+    return Offer(work, held, batch.questions)
+
+
+def for_onlooker(campaign: Campaign) -> Work:
+    completion = _completion(campaign, Worker(), sent_away=False)
+    return Work("done", 0, reason=Reason.FINISHED, completion=completion)
+
+
+def _next_batch(visit: Visit, limit: int) -> Batch[int]:
+    """The engine's choice. It chooses again if idle workers have what this one is waiting for."""
+    campaign, worker = visit.campaign, visit.worker
+    batch = choosing.next_batch(visit, limit)
+    waits = not visit.leased and batch.refusal and _reason(campaign, batch.refusal).means_wait
+    if waits and leases.free_idle(campaign, visit.present, visit.now):
         batch = choosing.next_batch(visit, limit)
     worker.screened_out = batch.refusal is Refusal.ENDED
     if worker.screened_out:
         # A wrong answer key would turn everyone away long before a round had filled.
         campaign.screened_out_count += 1
         campaign.due |= queue.key_check_is_due(campaign.screened_out_count)
-    if batch.refusal:
-        return held or _reason(campaign, batch.refusal)
-    if batch.from_demand:
-        campaign.demand_taken_at = visit.now
-    return held | leases.grant(campaign, worker, batch.questions, visit.now)
+    return batch
 
 
 def _reason(campaign: Campaign, refusal: Refusal) -> Reason:
@@ -135,14 +134,17 @@ def _reason(campaign: Campaign, refusal: Refusal) -> Reason:
     return _REASONS[refusal]
 
 
-def _shown(question_ids: dict[int, int]) -> tuple[ShownQuestion, ...]:
+def shown(question_ids: dict[int, int]) -> tuple[ShownQuestion, ...]:
+    """The content of the questions, whose ids are given by assignment. It needs no lock."""
+    if not question_ids:
+        return ()
     ids = list(question_ids.values())
     rows = sql.run(
         "SELECT id, kind, text, url, context FROM campaigns_question"
         f" WHERE id IN {sql.placeholders(ids)}",
         ids,
     )
-    content = {pk: shown for pk, *shown in rows}
+    content = {pk: fields for pk, *fields in rows}
     if len(content) < len(question_ids):
         raise Campaign.DoesNotExist("the campaign has just been deleted")
     return tuple(ShownQuestion(assignment, *content[pk]) for assignment, pk in question_ids.items())

@@ -11,7 +11,7 @@ from datetime import datetime
 
 from django.db.models import Count, Q, QuerySet
 
-from crowdrank.campaigns.locking import assert_locked
+from crowdrank.campaigns.locking import assert_locked, saving_changes
 from crowdrank.campaigns.models import Campaign, Worker
 from crowdrank.campaigns.owner.attendance import attendance
 from crowdrank.campaigns.rounds import scheduling
@@ -46,7 +46,8 @@ def _set(campaign: Campaign, worker: Worker, has_place: bool, finished_at: datet
         return
     campaign.places_taken += has_place - worker.has_place
     campaign.places_finished += bool(finished_at) - bool(worker.finished_at)
-    worker.has_place, worker.finished_at = has_place, finished_at
+    with saving_changes(worker):  # At once, since the next request of the group may look for it.
+        worker.has_place, worker.finished_at = has_place, finished_at
     if campaign.status == Campaign.Status.RUNNING and campaign.all_have_finished:
         campaign.due = True  # The campaign ends when that estimate is stored.
 

@@ -2,21 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
 
 from crowdrank.campaigns import sql
 from crowdrank.campaigns.errors import Conflict, Invalid
 from crowdrank.campaigns.locking import assert_locked
 from crowdrank.campaigns.models import Campaign, Response
 from crowdrank.campaigns.rounds import demand
-from crowdrank.campaigns.tokens import Bearer, Onlooker
 from crowdrank.campaigns.visits import leases, places
 from crowdrank.campaigns.visits.leases import OpenAssignment
-from crowdrank.campaigns.visits.visit import Visit, locked_visit
+from crowdrank.campaigns.visits.visit import Visit
 
-COLUMNS = (
-    *("campaign_id", "number", "worker_id", "question_id", "answer"),
-    *("imported", "assignment", "seconds", "server_seconds", "created_at"),
-)
+
+class ResponseRow(NamedTuple):
+    """A `Response`, as it is inserted."""
+
+    campaign_id: int
+    number: int
+    worker_id: int
+    question_id: int
+    answer: bool | None
+    created_at: str
+    assignment: int | None = None
+    seconds: float | None = None
+    server_seconds: float | None = None
+    imported: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,40 +48,39 @@ class Stored:
     running: bool
 
 
-def submit(bearer: Bearer | Onlooker, answers: Sequence[Answer]) -> Stored:
-    """`store`, in a transaction of its own."""
-    if isinstance(bearer, Onlooker):
-        if answers:
-            raise Conflict("visit_ended", "the campaign is over, so no answers are taken")
-        return Stored(0, running=False)
-    with locked_visit(bearer) as visit:
-        return store(visit, answers)
+def store(campaign: Campaign, sent: list[tuple[Visit, Sequence[Answer]]]) -> list[Stored]:
+    """Store each worker's answers, or raise. Those that are already stored change nothing.
 
-
-def store(visit: Visit, answers: Sequence[Answer]) -> Stored:
-    """Store all the answers, or raise. Those that are already stored change nothing.
-
-    1. Check that each answer is to an assignment of this worker's, or repeats a stored response.
+    1. Check that each answer is to an assignment of its worker's, or repeats a stored response.
     2. Check that the worker may still answer, and that there is room for any late answers.
-    3. Replace the assignments with responses, and charge the budget.
-    4. Count the answers toward the round, which may then need an estimate.
-    5. In a panel or a team, record the worker's place.
+    3. Charge the budget, and count the answers toward the round, which may then need an estimate.
+    4. In a panel or a team, record the worker's place.
+    5. Replace the assignments with responses.
     """
-    campaign = visit.campaign
     assert_locked(campaign)
-    entries = _distinct(answers)
+    accepted = [_accept(visit, answers) for visit, answers in sent]
+    rows = list(chain.from_iterable(accepted))
+    sql.insert(Response, ResponseRow._fields, rows)
+    leases.remove(campaign, [row.assignment for row in rows if row.assignment])
+    return [Stored(len(new), campaign.status == Campaign.Status.RUNNING) for new in accepted]
+
+
+def _accept(visit: Visit, answers: Sequence[Answer]) -> list[ResponseRow]:
+    """Check and count one worker's answers, and give the responses to insert."""
+    campaign, entries = visit.campaign, _distinct(answers)
     new = {entry: one for entry, one in entries.items() if one.assignment in visit.assignments}
     _check_repeats(visit, {entry: one for entry, one in entries.items() if entry not in new})
-    if new:
-        _check_allowed(visit, new)
-        answered = [(one, visit.assignments.pop(one.assignment)) for one in new.values()]
-        _replace_assignments(visit, answered)
-        _count_toward_round(campaign, answered)
-        if campaign.is_panel and (visit.is_full_length or _was_cut_short(visit)):
-            places.finish(campaign, visit.worker, visit.now)
-        elif not visit.worker.has_place:
-            places.take(campaign, visit.worker)
-    return Stored(len(new), campaign.status == Campaign.Status.RUNNING)
+    if not new:
+        return []
+    _check_allowed(visit, new)
+    answered = [(one, visit.assignments.pop(one.assignment)) for one in new.values()]
+    rows = _charge(visit, answered)
+    _count_toward_round(campaign, answered)
+    if campaign.is_panel and (visit.is_full_length or _was_cut_short(visit)):
+        places.finish(campaign, visit.worker, visit.now)
+    elif not visit.worker.has_place:
+        places.take(campaign, visit.worker)
+    return rows
 
 
 def _was_cut_short(visit: Visit) -> bool:
@@ -125,7 +135,8 @@ def _check_allowed(visit: Visit, new: dict[int, Answer]) -> None:
     raise Conflict("lease_expired", f"the lease has expired, and {why}", late[0])
 
 
-def _replace_assignments(visit: Visit, answered: list[tuple[Answer, OpenAssignment]]) -> None:
+def _charge(visit: Visit, answered: list[tuple[Answer, OpenAssignment]]) -> list[ResponseRow]:
+    """Add the answers to the totals of the campaign and the worker, and give their rows."""
     campaign, worker = visit.campaign, visit.worker
     rows, now = [], sql.timestamp(visit.now)
     # The server knows only how long the whole batch took, so each answer gets an equal part.
@@ -137,17 +148,17 @@ def _replace_assignments(visit: Visit, answered: list[tuple[Answer, OpenAssignme
     for answer, assignment in answered:
         seconds = each if answer.seconds is None else answer.seconds
         whose = (campaign.pk, campaign.response_count, worker.pk, assignment.question_id)
-        rows.append((*whose, answer.answer, False, assignment.id, seconds, each, now))
+        rows.append(ResponseRow(*whose, answer.answer, now, assignment.id, seconds, each))
         worker.count_response(
             assignment.known_answer, answer.answer, seconds, retired=assignment.retired
         )
         worker.paid += answer.answer is not None
         campaign.spent += answer.answer is not None
         campaign.response_count += 1
-    sql.insert(Response, COLUMNS, rows)
-    leases.remove(campaign, [assignment for _, assignment in answered])
+        campaign.leased -= assignment.live
     campaign.answered_at = worker.answered_at = worker.active_at = visit.now
     worker.server_seconds += elapsed
+    return rows
 
 
 def _count_toward_round(campaign: Campaign, answered: list[tuple[Answer, OpenAssignment]]) -> None:

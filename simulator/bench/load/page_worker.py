@@ -32,6 +32,8 @@ class Tally:
 
     answers_given: int = 0
     request_seconds: list[float] = field(default_factory=list)
+    closing_seconds: list[float] = field(default_factory=list)
+    """The requests that pages make as the trial ends, when all are closed in the same instant."""
     seconds_present: float = 0.0
     seconds_with_question: float = 0.0
     seconds_in_wait: float = 0.0
@@ -59,7 +61,10 @@ class PageWorker:
             person.cancel()
         self._stop_waiting()
         if self._outbox:  # The page sends these as it closes.
+            cut_short = time.monotonic() >= end
             await self._send([entry for _, entry in self._outbox])
+            if cut_short:
+                self._tally.closing_seconds.append(self._client.seconds.pop())
 
     async def _answer_until(self, end: float) -> None:
         with contextlib.suppress(TimeoutError):

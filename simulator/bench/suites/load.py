@@ -137,6 +137,7 @@ def _paced_trial(site: Site, seed: int) -> dict[str, float]:
     return {
         "95% of requests within, ms": slow,
         "half of requests within, ms": median,
+        "all pages closed at once: answers stored within, ms": 1000 * max(tally.closing_seconds),
         "time in wait, %": 100 * tally.seconds_in_wait / tally.seconds_present,
         "time with no question, for any reason, %": 100 * without_question / tally.seconds_present,
         "answers a second": tally.answers_given / mean_stay,
