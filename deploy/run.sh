@@ -55,11 +55,11 @@ supervise() {
 case ${1:-} in
 web)
     require_services
-    # Each process holds up to seven database connections, and PostgreSQL allows 100 by default.
+    # Each process holds about twelve database connections, and PostgreSQL allows 100 by default.
     cores=$(nproc)
     exec crowdrank serve --host "${CROWDRANK_WEB_HOST:-127.0.0.1}" \
         --port "${CROWDRANK_WEB_PORT:-8000}" \
-        --processes "${CROWDRANK_WEB_PROCESSES:-$((cores < 8 ? cores : 8))}"
+        --processes "${CROWDRANK_WEB_PROCESSES:-$((cores < 6 ? cores : 6))}"
     ;;
 worker)
     require_services

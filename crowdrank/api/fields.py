@@ -38,3 +38,10 @@ def read(serializer: type[serializers.BaseSerializer], request: Request, **optio
         raise serializers.ValidationError("the body must not be null")
     bound.is_valid(raise_exception=True)
     return bound.validated_data
+
+
+def read_with(serializer: serializers.BaseSerializer, request: Request) -> Any:
+    """`read`, by a serializer that needs no context, and so can be built once for all requests."""
+    if request.data is None:
+        raise serializers.ValidationError("the body must not be null")
+    return serializer.run_validation(request.data)

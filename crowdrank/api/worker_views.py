@@ -11,12 +11,16 @@ from rest_framework.views import APIView
 from crowdrank.api import addresses
 from crowdrank.api import worker_serializers as shapes
 from crowdrank.api.authentication import WorkerAuthentication
-from crowdrank.api.fields import read
+from crowdrank.api.fields import read_with
 from crowdrank.api.throttling import JoinThrottle
 from crowdrank.campaigns import markup
 from crowdrank.campaigns.tokens import Bearer, Onlooker
 from crowdrank.campaigns.visits import joining, next_work, serving
 from crowdrank.site import clients
+
+# Building a serializer takes three times as long as using it.
+_JOIN, _NEXT = shapes.JoinSerializer(), shapes.NextSerializer()
+_ANSWERS = shapes.AnswerSerializer(many=True, max_length=shapes.MAX_ANSWERS_PER_REQUEST)
 
 
 class Join(APIView):
@@ -28,7 +32,7 @@ class Join(APIView):
     def post(self, request: Request, join_key: str) -> Response:
         """Get a worker's token. The same id again resumes the same visit."""
         campaign = joining.find_campaign(join_key)
-        body = read(shapes.JoinSerializer, request)
+        body = read_with(_JOIN, request)
         arrival = joining.Arrival(**body, network=clients.network(request))
         worker, token = joining.admit(campaign, arrival)
         return Response(
@@ -49,7 +53,7 @@ class Next(APIView):
     @extend_schema(request=shapes.NextSerializer, responses=shapes.WorkSerializer)
     def post(self, request: Request) -> Response:
         """Store any answers, and lease questions. Asking again returns those already leased."""
-        body = read(shapes.NextSerializer, request)
+        body = read_with(_NEXT, request)
         work = serving.ask(cast(Bearer | Onlooker, request.user), **body)
         reply = {
             "state": work.state,
@@ -81,6 +85,5 @@ class Answers(APIView):
     @extend_schema(request=shapes.AnswerSerializer(many=True), responses=shapes.StoredSerializer)
     def post(self, request: Request) -> Response:
         """Store answers, all or none. Sending the same ones again is harmless."""
-        most = shapes.MAX_ANSWERS_PER_REQUEST
-        answers = read(shapes.AnswerSerializer, request, many=True, max_length=most)
+        answers = read_with(_ANSWERS, request)
         return Response(asdict(serving.send(cast(Bearer | Onlooker, request.user), answers)))

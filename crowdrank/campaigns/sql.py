@@ -1,8 +1,8 @@
 """SQL through Django's cursor, for the two jobs at which the ORM is measurably too slow.
 
 One is reading and writing rows by the hundred thousand. The other is a worker's request, during
-which the campaign's other workers wait for the lock. With `raw()` and `save()` in place of `select`
-and `update`, such a request takes about 30% more processor time.
+which the campaign's other workers wait for the lock. There, building a query with the ORM takes
+longer than the database takes to run it.
 
 Values are always bound parameters, and each statement runs on SQLite and PostgreSQL alike.
 """

@@ -15,7 +15,7 @@ def serve(
         str, typer.Option(help="Other than loopback only in production, or with --lan.")
     ] = LOOPBACK,
     processes: Annotated[int, typer.Option(min=1, help="Web processes.")] = 1,
-    threads: Annotated[int, typer.Option(min=1, help="Threads in each process.")] = 4,
+    threads: Annotated[int, typer.Option(min=1, help="Threads in each process.")] = 8,
     lan: Annotated[
         bool,
         typer.Option(

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from django.db import connection, transaction
 
-from crowdrank.campaigns import locking, tasks
+from crowdrank.campaigns import grouping, locking, tasks
 from crowdrank.campaigns.errors import Busy, Invalid
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.owner import lifecycle, moderation
@@ -101,6 +101,11 @@ def test_one_worker_answering_in_many_tabs_loses_no_count(owner):
     assert_books_balance(campaign)
 
 
+class QueuesOfTheirOwn:
+    def setdefault(self, _, queue):
+        return queue
+
+
 @pytest.mark.parametrize(("lock", "leased"), [(True, 10), (False, 20)])
 def test_only_the_lock_keeps_two_workers_from_leasing_the_same_budget(
     owner, monkeypatch, lock, leased
@@ -116,6 +121,8 @@ def test_only_the_lock_keeps_two_workers_from_leasing_the_same_budget(
         return grant(*arguments)
 
     monkeypatch.setattr(leases, "grant", grant_after_the_rival_has_chosen)
+    # As in two processes, where nothing but the lock stands between them.
+    monkeypatch.setattr(grouping, "_queues", QueuesOfTheirOwn())
     if not lock:
         monkeypatch.setattr(locking, "_acquire", lambda pk: nullcontext(fresh(Campaign(pk=pk))))
     together([rival.ask for rival in rivals])

@@ -8,6 +8,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from importlib import import_module
 
 from django.conf import settings
 from django.db import close_old_connections
@@ -72,6 +73,8 @@ class Sweeper:
 
 def start() -> None:
     """A thread each, so that a slow receiver of webhooks holds up no round."""
+    if settings.CELERY_BROKER_URL:  # Loading Celery for the first round would hold requests up.
+        import_module("crowdrank.campaigns.tasks")
     for chore, alarm in (
         (Chore("sweep", Sweeper().sweep), scheduling.alarm),
         (Chore("outbox", outbox.deliver_due), threading.Event()),

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
 
+import numpy as np
 from django.conf import settings
 from django.utils import timezone
 from threadpoolctl import ThreadpoolController
@@ -46,6 +47,9 @@ class Computed:
     result: Result
     plan: Plan | None
     seconds: float
+    packed_result: bytes
+    packed_plan: bytes | None
+    """The stored forms, which are made before the lock is taken."""
 
 
 def refresh(campaign_id: int) -> bool:
@@ -109,7 +113,8 @@ def _compute(snapshot: Snapshot, last_round: int, *, planning: bool) -> Computed
         else:
             result = summarise(design, answers, previous, spent=spent, provenance=provenance)
             plan = None
-    return Computed(snapshot, item_ids, result, plan, time.monotonic() - began)
+    seconds, packed_plan = time.monotonic() - began, plan.to_bytes() if plan else None
+    return Computed(snapshot, item_ids, result, plan, seconds, result.to_bytes(), packed_plan)
 
 
 _thread_pools = cache(ThreadpoolController)
@@ -147,13 +152,12 @@ def _is_spoilt(campaign: Campaign, computed: Computed, revision: int) -> bool:
 
 
 def _store(campaign: Campaign, computed: Computed) -> None:
-    packed = computed.result.to_bytes()
-    publishing.publish(campaign, computed.result, packed)
+    publishing.publish(campaign, computed.result, computed.packed_result)
     store_agreement(campaign, computed.snapshot.judges, computed.result)
     campaign.responses_seen = computed.snapshot.responses_seen
     campaign.failures, campaign.failure = 0, ""
     if computed.plan is not None:
-        _open_round(campaign, computed, computed.plan, packed)
+        _open_round(campaign, computed, computed.plan)
     elif campaign.status == Campaign.Status.RUNNING:  # A panel or a team is done.
         ending.finish(campaign, "complete")
     unseen = campaign.response_count > campaign.responses_seen
@@ -161,7 +165,7 @@ def _store(campaign: Campaign, computed: Computed) -> None:
     campaign.due = ends or (unseen and demand.calls_for_estimate(campaign))
 
 
-def _open_round(campaign: Campaign, computed: Computed, plan: Plan, result: bytes) -> None:
+def _open_round(campaign: Campaign, computed: Computed, plan: Plan) -> None:
     now = timezone.now()
     if campaign.round_wanted:
         events.round_ended(campaign, campaign.round_number)
@@ -179,8 +183,8 @@ def _open_round(campaign: Campaign, computed: Computed, plan: Plan, result: byte
             "in_play": int(plan.in_play.sum()),
             "wanted": campaign.round_wanted,
             "stop": plan.stop,
-            "plan": plan.to_bytes(),
-            "result": result,
+            "plan": computed.packed_plan,
+            "result": computed.packed_result,
         },
     )
     if plan.stop == Campaign.DISPUTED:
@@ -195,11 +199,10 @@ def _open_round(campaign: Campaign, computed: Computed, plan: Plan, result: byte
 
 def _open_demand(campaign: Campaign, plan: Plan, item_ids: Ints) -> None:
     # Answers that came during the estimate, and questions still out, count toward the new round.
-    late = list(
-        campaign.responses.filter(
-            number__gte=campaign.responses_seen, answer__isnull=False, question__known_answer=None
-        ).values_list("question_id", flat=True)
-    )
+    unseen = campaign.responses.filter(number__gte=campaign.responses_seen, answer__isnull=False)
+    # With a join to the questions, a planner with stale statistics reads all their responses.
+    answered = np.array(unseen.values_list("question_id", flat=True), np.int64)
+    late = answered[np.isin(answered, item_ids)].tolist()
     leased = campaign.assignments.filter(live=True).values_list("question_id", flat=True)
     demand.replace(campaign, plan, item_ids, [*late, *leased])
     campaign.round_progress = len(late)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.utils.crypto import salted_hmac
 
-from crowdrank.campaigns import sql, tokens
+from crowdrank.campaigns import grouping, sql, tokens
 from crowdrank.campaigns.errors import Forbidden
 from crowdrank.campaigns.locking import locked, saving_changes
 from crowdrank.campaigns.models import Campaign, Worker
@@ -48,21 +48,28 @@ def admit(campaign: Campaign, arrival: Arrival) -> tuple[Worker, str]:
     name = _name(campaign, arrival)
     for field in ("study_id", "session_id"):
         check_text(field, getattr(arrival, field), MAX_NAME, blank=True)
-    with locked(campaign.pk) as campaign:
-        worker = sql.first(Worker, "campaign_id = %s AND name = %s", [campaign.pk, name])
-        if worker is not None:
-            tokens.drop_old_worker_tokens(worker)
-            with saving_changes(worker):  # Prolific gives a second attempt a new submission.
-                worker.study_id = arrival.study_id or worker.study_id
-                worker.session_id = arrival.session_id or worker.session_id
-        elif campaign.takes_no_newcomers:
-            return Worker(name=name), tokens.onlooker_token(campaign, name)
-        else:
-            if not arrival.invite:
-                _check_kept_places(campaign, name)
-            worker = _enrol(campaign, name, arrival)
-        consent.record(campaign, worker, arrival.consent)
-        return worker, tokens.create_worker_token(worker)
+    return grouping.submit(campaign.pk, _admit_each, (name, arrival), sender=name)
+
+
+def _admit_each(campaign: Campaign, named: list[tuple[str, Arrival]]) -> list[tuple[Worker, str]]:
+    return [_admit(campaign, name, arrival) for name, arrival in named]
+
+
+def _admit(campaign: Campaign, name: str, arrival: Arrival) -> tuple[Worker, str]:
+    worker = sql.first(Worker, "campaign_id = %s AND name = %s", [campaign.pk, name])
+    if worker is not None:
+        tokens.drop_old_worker_tokens(worker)
+        with saving_changes(worker):  # Prolific gives a second attempt a new submission.
+            worker.study_id = arrival.study_id or worker.study_id
+            worker.session_id = arrival.session_id or worker.session_id
+    elif campaign.takes_no_newcomers:
+        return Worker(name=name), tokens.onlooker_token(campaign, name)
+    else:
+        if not arrival.invite:
+            _check_kept_places(campaign, name)
+        worker = _enrol(campaign, name, arrival)
+    consent.record(campaign, worker, arrival.consent)
+    return worker, tokens.create_worker_token(worker)
 
 
 def welcome_back(secret: str, network: str | None) -> Bearer | Onlooker | None:

@@ -7,8 +7,8 @@ had sent their answers, and then each in turn had asked for questions.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from crowdrank.campaigns import grouping
 from crowdrank.campaigns.errors import Conflict
-from crowdrank.campaigns.grouping import GroupCommit
 from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.tokens import Bearer, Onlooker
 from crowdrank.campaigns.visits import leases, next_work, responses
@@ -89,8 +89,5 @@ def _serve(campaign: Campaign, requests: list[_Request]) -> list[_Reply]:
     return replies
 
 
-_requests = GroupCommit(_serve)
-
-
 def _submit(bearer: Bearer, request: _Request) -> _Reply:
-    return _requests.submit(bearer.campaign_id, bearer.worker_id, request)
+    return grouping.submit(bearer.campaign_id, _serve, request, sender=bearer.worker_id)

@@ -16,9 +16,9 @@ import httpx
 from crowdrank.engine.errors import InputError
 from simulator.bench.load.services import Process, Redis, postgres
 
-PROCESSES, THREADS = 2, 4
+PROCESSES = 2
 NICENESS = 5
-"""As in `deploy/`, for two cores."""
+"""As in `deploy/`, for two cores. Each release has its own default number of threads."""
 
 _PATIENCE_SECONDS = 600
 _COMMAND = "from crowdrank.cli.main import main; main()"
@@ -101,8 +101,7 @@ def production(python: Path | str = sys.executable) -> Iterator[Site]:
         python = os.path.abspath(python)  # Not resolved: a virtual environment's is a link.
         token = _add_owner(python, folder, env)
 
-        serve = [python, "-c", _COMMAND, "serve", "--port=0"]
-        serve += [f"--processes={PROCESSES}", f"--threads={THREADS}"]
+        serve = [python, "-c", _COMMAND, "serve", "--port=0", f"--processes={PROCESSES}"]
         listening = r"listening on http://127.0.0.1:(\d+)\D"
         web = stack.enter_context(Process(serve, folder / "web.log", listening, env))
         celery = ["nice", f"-n{NICENESS}", python, "-m", "celery", "-A", "crowdrank.site"]
