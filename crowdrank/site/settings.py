@@ -178,7 +178,13 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 5}
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "socket_timeout": 5,
+    "socket_connect_timeout": 5,
+    # A worker whose acknowledgement fails, as when Redis restarts, counts that task as held for
+    # ever and takes no other. Redis need not keep track of tasks, since the sweep sends them again.
+    "ack_emulation": False,
+}
 CELERY_BEAT_SCHEDULE_FILENAME = str(CROWDRANK_HOME / "beat-schedule")
 CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "crowdrank.sweep", "schedule": 5.0, "options": {"expires": 5}}

@@ -62,6 +62,35 @@ def test_redis_is_killed_and_flushed(production):
     assert crowd.troubles == troubles
 
 
+@pytest.mark.long
+def test_a_worker_that_holds_a_second_task_when_redis_dies_goes_on(production):
+    crowd, broker = Crowd(production), production.broker
+
+    def kill():
+        with (
+            Celery(broker=broker.url, set_as_current=False, fixups=[]) as sender,
+            redis.Redis.from_url(broker.url) as client,
+        ):
+
+            def listening_workers():
+                return client.info("clients")["blocked_clients"]
+
+            def both_hold_a_second_task():
+                sender.send_task("crowdrank.refresh", [crowd.campaign["id"]])
+                return len(production.held()) == 2 and not listening_workers()
+
+            with production.sabotage("hold"):
+                wait_for(both_hold_a_second_task, "two busy workers", PATIENCE)
+                number = crowd.as_owner()["round"]
+                broker.kill()
+            wait_for(lambda: crowd.as_owner()["round"] > number, "the estimate", PATIENCE)
+            broker.start()
+            broker.wait_until_ready()
+            wait_for(lambda: listening_workers() == 2, "both workers to listen again", 40)
+
+    crowd.finish(kill)
+
+
 def test_postgresql_is_killed(production):
     def kill():
         production.database.kill()
