@@ -27,6 +27,15 @@ def test_a_swapped_key_halts_the_study_within_25_workers():
     assert not result.settled
 
 
+@pytest.mark.parametrize(("contrary", "stop"), [(6, ""), (25, "disputed")])
+def test_a_few_contrary_workers_raise_a_warning_and_only_many_stop_the_study(contrary, stop):
+    answers = sample(RATES, np.full(contrary, 0.95), np.full(contrary, 0.05), 10, KNOWN)
+    step = advance(Design(TopK(3, 10**5)), answers, None)
+    [warning] = step.result.warnings
+    assert (warning.code, warning.blocking) == ("disputed-calibration", True)
+    assert (step.plan.stop, warning.halts) == (stop, bool(stop))
+
+
 def test_a_swapped_key_does_not_strand_a_panel():
     study = Study(30, TopK(3), 1 - KNOWN, crowd=Panel(30, 20))
     result = run(study, RATES, KNOWN, most=30)

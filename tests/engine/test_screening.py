@@ -35,7 +35,21 @@ def test_a_careful_worker_gets_a_short_opening_and_then_every_item():
 @pytest.mark.parametrize("key", [0, 1])
 def test_a_one_key_worker_is_let_go_after_one_batch(key):
     items, checks = visit(lambda asked: np.full(len(asked), key))
-    assert (items, checks) == (7, 3)
+    assert (items, checks) == (6, 4)
+
+
+@pytest.mark.parametrize("limit", [1, 3, 7, 10])
+def test_a_visit_ends_only_after_whole_batches_of_calibration(limit):
+    rng, counts = np.random.default_rng(limit), set()
+    for worker in range(30):
+        study, had = Study(400, TopK(3, 10**5), CHECKS), []
+        while len(asked := study.ask(worker, limit)) and len(had) < 32:
+            study.tell(worker, asked, rng.random(len(asked)) < 0.5)
+            had += asked.tolist()
+        if not len(asked):
+            counts.add(sum(question >= 400 for question in had))
+    assert 4 in counts
+    assert counts <= {4, 8, 12}
 
 
 def test_a_minimum_visit_is_honoured():

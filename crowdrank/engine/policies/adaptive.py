@@ -2,8 +2,8 @@
 
 1. Every item gets a few opening answers.
 2. Each later round shares its answers out in proportion to a weight. For a top k that is
-   `P (1 - P)`, where `P` is the item's chance of being in the top. For a threshold it is the square
-   root of the item's chance of being on the wrong side.
+   `P (1 - P)`, where `P` is the item's chance of being in the top. For a threshold it is a power
+   of the item's chance of being on the wrong side.
 3. A few answers go to a top k's leaders that were taken for certain early on, lest the first
    workers to come decide alone.
 4. The study stops when the goal is met or the budget is spent.
@@ -36,6 +36,12 @@ _PANEL_ROUNDS = 24
 _GROWTH = 0.2
 """Where the study may stop early, a round adds at most this share to the answers so far. More makes
 fewer rounds, but overshoots the point at which it could have stopped."""
+_GROWTH_PER_E_FOLD, _LEAST_GROWTH = 0.08, 0.04
+"""As a threshold comes within reach, the share shrinks: it is the first figure for each factor of e
+by which the error has still to fall, and at least the second. The same trade-off holds."""
+_THRESHOLD_POWER = 0.75
+"""A threshold weighs an item by this power of its chance of being on the wrong side. A lower one
+spends more on items that are nearly certain, and a higher one makes visits shorter."""
 _LAST_ROUND = 1.5
 """A round takes all that is left if that is less than this many rounds' worth."""
 _TOGETHER = 10
@@ -113,10 +119,14 @@ def _rechecks(state: PolicyState, demand: Ints) -> Ints:
 
 
 def _is_sure_enough(state: PolicyState) -> bool:
-    goal, decision = state.design.goal, state.decision
-    if isinstance(goal, TopK):
-        return decision.confidence >= (goal.confidence or _CERTAIN)
-    return bool(decision.error_chance[state.answerable].sum() <= _ERROR_USED * goal.error)
+    if isinstance(goal := state.design.goal, TopK):
+        return state.decision.confidence >= (goal.confidence or _CERTAIN)
+    return _excess_error(state, goal) <= 1
+
+
+def _excess_error(state: PolicyState, goal: Threshold) -> float:
+    """The expected number of items on the wrong side, as a multiple of what is aimed at."""
+    return float(state.decision.error_chance[state.answerable].sum()) / (_ERROR_USED * goal.error)
 
 
 def _weight(state: PolicyState) -> Floats:
@@ -124,7 +134,7 @@ def _weight(state: PolicyState) -> Floats:
     decision = state.decision
     if isinstance(state.design.goal, TopK):
         return decision.chance * (1 - decision.chance) + _LEAST_WEIGHT
-    return np.sqrt(decision.error_chance) + _LEAST_WEIGHT
+    return decision.error_chance**_THRESHOLD_POWER + _LEAST_WEIGHT
 
 
 def _round_size(state: PolicyState) -> float:
@@ -132,12 +142,20 @@ def _round_size(state: PolicyState) -> float:
     goal, crowd = state.design.goal, state.design.crowd
     size = float(max(state.count.sum(), state.items))
     if isinstance(goal, Threshold) or goal.confidence or np.isinf(state.budget):
-        size = max(_GROWTH * size, state.items)
+        size = max(_growth(state) * size, state.items)
     if isinstance(crowd, Panel):
         size = max(min(size, state.budget / _PANEL_ROUNDS), crowd.visit)
     else:
         size = min(size, max(state.budget / _ROUNDS, _TOGETHER))
     return state.left if state.left < _LAST_ROUND * size else size
+
+
+def _growth(state: PolicyState) -> float:
+    """The share by which a round adds to the answers, where the study may stop after it."""
+    goal = state.design.goal
+    if isinstance(goal, TopK) or (excess := _excess_error(state, goal)) <= 1:
+        return _GROWTH
+    return float(np.clip(_GROWTH_PER_E_FOLD * np.log(excess), _LEAST_GROWTH, _GROWTH))
 
 
 def _allocate(state: PolicyState, weight: Floats, size: float) -> Ints:

@@ -12,21 +12,15 @@ from enum import Enum
 from typing import Generic, Protocol, TypeVar
 
 from crowdrank.engine.model.crowds import Panel, Team
-from crowdrank.engine.visits.rule import VisitRule
+from crowdrank.engine.visits.rule import CALIBRATION_PER_BATCH, NEWCOMER_HOLDS, VisitRule
 from crowdrank.engine.visits.state import StudyState, WorkerState
 
 Question = TypeVar("Question", bound=Hashable)
 _Question_co = TypeVar("_Question_co", bound=Hashable, covariant=True)
 
-NEWCOMER_HOLDS = 10
-"""Questions that anyone may hold at once. More saves requests, but an uninformative worker answers
-that many before the first look at their record."""
 _BUDGET_PER_HELD = 20
 """Where the rule need not look at a worker's record, a newcomer may also hold one question for this
 many answers left in the budget. With less, a few ids that never answer could hold most of it."""
-_CALIBRATION_SHARE = 0.4
-"""The most of a batch that is calibration questions. More screens sooner, but makes it a safe guess
-that an early question is one."""
 _ITEMS_PER_CALIBRATION = 2
 """A worker has repaid their calibration questions once they have had this many items for each.
 Until then they get spare work, which is worth less than the demand that a new worker would meet."""
@@ -108,7 +102,9 @@ def next_batch(
     if len(known_answers) >= room:
         known_answers = []  # They would leave no answer to an item to weigh.
     # Rounding at random keeps the share the same for a worker who takes one question at a time.
-    known_answers = known_answers[: int(size * _CALIBRATION_SHARE + rng.random())]
+    known_answers = known_answers[
+        : int(size * CALIBRATION_PER_BATCH / NEWCOMER_HOLDS + rng.random())
+    ]
 
     places = size - len(known_answers)
     # Calibration questions are wasted unless an item can follow, so look for one in any case.

@@ -1,9 +1,12 @@
 """Adapting over workers: how many calibration questions each gets, and whose visit ends early.
 
-The aim is the most information per answer paid for. After each calibration answer there are three
-choices: ask another, go on to items, or end the visit. That is an optimal stopping problem over the
-worker's record, and it is solved by backward induction under the crowd's learned distribution of
-skill.
+The aim is the most information per answer paid for. At each look at a worker there are three
+choices: ask more calibration questions, go on to items, or end the visit. That is an optimal
+stopping problem over the worker's record, and it is solved by backward induction under the crowd's
+learned distribution of skill.
+
+Calibration questions are hidden among items. So a visit can end only after a whole batch, and a
+worker who is sent away has by then been paid for the items of those batches too.
 
 A worker has to beat the going rate of information per answer, which is what the best rule gets out
 of a newcomer. The rate and the rule depend on each other, so they are found together, by
@@ -19,11 +22,17 @@ from crowdrank.engine.estimators.base import Skills
 from crowdrank.engine.model.answers import Answers
 from crowdrank.engine.model.channels import information
 from crowdrank.engine.model.design import Design
-from crowdrank.engine.visits.rule import Standing, VisitAction, VisitRule
+from crowdrank.engine.visits.rule import (
+    CALIBRATION_PER_BATCH,
+    NEWCOMER_HOLDS,
+    Standing,
+    VisitAction,
+    VisitRule,
+)
 
 _OPENING = 3
-"""Calibration questions before a worker is first judged. With fewer, one slip ends a careful
-worker's visit. More are wasted on those who are plainly good or plainly not."""
+"""Calibration questions for each worker where nobody is sent away. More weigh workers better, and
+are wasted on those who are plainly good or plainly not. Elsewhere the first batch is filled."""
 _OPENING_IF_SUSPECT = 10
 """The same while the answer key is suspect. Three answers hardly tell a contrary worker from an
 unlucky one. More settle the doubt after fewer workers, and keep poor ones for longer."""
@@ -79,7 +88,8 @@ def screening_rule(
     record_worth = information(records.a, records.b, rate)
     items_ahead = _items_ahead(demand, items_per_visit)
     repaid = max(int(items_ahead[0]) // 2, 1)  # Two items should repay each calibration question.
-    opening = _OPENING_IF_SUSPECT if key_is_suspect else min(_OPENING, repaid)
+    usual = CALIBRATION_PER_BATCH if may_end else _OPENING
+    opening = _OPENING_IF_SUSPECT if key_is_suspect else min(usual, repaid)
     good_later = _GOOD_ENOUGH_AMONG_MANY if answers.workers >= _MANY else _GOOD_ENOUGH
     tables = []
     for look, items in enumerate(items_ahead):
@@ -150,19 +160,26 @@ def _solve(
     """The best action at each record, and the going rate of information per answer.
 
     A worker who stays answers so many `items`, and each brings their record's `worth`. An outcome
-    is a pair: the information gained, and the answers paid for.
+    is a pair: the information gained, and the answers paid for. With a `good_enough` quality of 0,
+    nobody is sent away.
     """
-    staying = np.array([items * worth, np.full_like(worth, items)])
+    must_go_on, items_done = records.answered < opening, np.zeros_like(worth)
+    if good_enough:
+        must_go_on |= (records.answered - opening) % CALIBRATION_PER_BATCH > 0
+        items_done = records.answered * (NEWCOMER_HOLDS / CALIBRATION_PER_BATCH - 1)
+    leaving, staying = (
+        np.array([n * worth, n]) for n in (items_done, np.maximum(items, items_done))
+    )
     may_end = np.abs(records.b - records.a) < good_enough
     going_rate = 0.0
     for _ in range(_MOST_ITERATIONS):
         end = (worth < going_rate) & may_end
-        stopping = outcome = np.where(end, 0, staying)
+        stopping = outcome = np.where(end, leaving, staying)
         for _ in range(int(records.answered.max())):
             going_on = records.one_answer_later(outcome)
             going_on[1] += 1
             gain = going_on[0] - stopping[0] - going_rate * (going_on[1] - stopping[1])
-            calibrate = ((gain > _LEAST_GAIN) | (records.answered < opening)) & ~records.is_full
+            calibrate = ((gain > _LEAST_GAIN) | must_go_on) & ~records.is_full
             outcome = np.where(calibrate, going_on, stopping)
         gained, cost = outcome[:, 0, 0, 0, 0]  # A newcomer's record.
         previous, going_rate = going_rate, float(gained / (cost + _RECRUITING))

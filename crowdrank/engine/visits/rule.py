@@ -13,9 +13,15 @@ import numpy as np
 from crowdrank.engine.arrays import Ints
 from crowdrank.engine.visits.state import StudyState, WorkerState
 
+NEWCOMER_HOLDS = 10
+"""Questions that anyone may hold at once. More saves requests, but an uninformative worker answers
+that many before the first look at their record."""
+CALIBRATION_PER_BATCH = 4
+"""The most of those that are calibration questions. Other batches keep to the same share. More
+screen sooner, but make it a safe guess that an early question is one."""
 _FOLLOW_UP = 2
-"""Calibration questions put at a time to a worker whose record is unclear. More settle it in fewer
-batches, but some of them would not have been needed."""
+"""Calibration questions put at a time to a worker who will stay in any case, but whose record is
+unclear. More settle it in fewer batches, but some of them would not have been needed."""
 _SKIPS_FORGIVEN = 2
 """Calibration questions that a worker may skip, even if none is then left to ask. More suits hard
 questions, but lets a worker skip their way through a small pool unscreened."""
@@ -67,7 +73,7 @@ class VisitRule:
 
     def rejects(self, worker: WorkerState, study: StudyState) -> bool:
         """Whether the worker is not worth paying for, however short their visit has been."""
-        if study.crowd or not study.screening:
+        if not study.may_end_visits:
             return False
         if (standing := self._standing(worker)) != Standing.UNKNOWN:
             return standing == Standing.UNINFORMATIVE
@@ -88,7 +94,9 @@ class VisitRule:
             return []
         count = self.opening - worker.calibration_answered
         if count <= 0 and self._action(worker) == VisitAction.CALIBRATE:
-            count = _FOLLOW_UP
+            # A worker who may be sent away is judged between batches, so each batch is filled.
+            to_fill = CALIBRATION_PER_BATCH - (-count) % CALIBRATION_PER_BATCH
+            count = to_fill if study.may_end_visits else _FOLLOW_UP
         yes, no = worker.yes_answered + worker.held_yes, worker.no_answered + worker.held_no
         most_yes = study.known_yes - (worker.yes_seen - worker.yes_answered)
         most_no = study.known_no - (worker.no_seen - worker.no_answered)

@@ -87,3 +87,8 @@ class StudyState:
     @property
     def questions(self) -> int:
         return self.items + self.known_yes + self.known_no
+
+    @property
+    def may_end_visits(self) -> bool:
+        """Only workers who are paid per answer are ever sent away for their answers."""
+        return self.screening and self.crowd is None

@@ -16,6 +16,8 @@ keys are compared by how well each explains the calibration answers.
    opposite, and from the majority's. If it is far more probable than the owner's, the questions on
    which they differ are disputed. If it is only somewhat more probable, the owner's key is suspect,
    and workers get more calibration questions until that is cleared up.
+5. Spending stops only on stronger evidence than a dispute needs. A dispute that arose by chance
+   clears itself as answers come in, whereas a study that has stopped gets no more.
 """
 
 import itertools
@@ -34,6 +36,10 @@ from crowdrank.engine.selection.wording import counted
 _LOG_ODDS = 3.4
 """How much more probable than the owner's key another must be, as a natural logarithm. A lower
 value notices a wrong key after fewer workers, and doubts more keys that are right."""
+
+_HALTING_LOG_ODDS = 7.0
+"""The same for spending to stop. With a lower value, a run of contrary workers halts a study whose
+key is right. With a higher one, a swapped key is left for more rounds."""
 
 _SUSPECT_LOG_ODDS = 0.4
 """The same for a key to be suspect. A lower value gathers evidence sooner, and spends more answers
@@ -89,11 +95,21 @@ class KeyCheck:
     agreement: Floats
     """The share of answers that match the known one, or NaN if there are none."""
     count: Ints
-    is_suspect: bool
-    """Another key explains the answers better, but not yet by enough to dispute this one."""
+    log_odds: float
+    """Of the most probable key, against the owner's."""
+
+    @property
+    def is_suspect(self) -> bool:
+        """Another key explains the answers better, and more evidence is wanted."""
+        enough = _HALTING_LOG_ODDS if self.seems_swapped else _LOG_ODDS
+        return _SUSPECT_LOG_ODDS < self.log_odds <= enough
 
     @property
     def halts(self) -> bool:
+        return self.seems_swapped and self.log_odds > _HALTING_LOG_ODDS
+
+    @property
+    def seems_swapped(self) -> bool:
         """Half of the key or more is disputed, so that even its direction is in doubt."""
         return bool(self.disputed.any() and 2 * self.disputed.sum() >= len(self.disputed))
 
@@ -118,8 +134,7 @@ def check_key(answers: Answers) -> KeyCheck:
     if len(workers) >= _FEWEST_WORKERS:
         search = _KeySearch(known, question[heeded], worker, said[heeded])
         turned, log_odds = search.best(agreement < 0.5)
-    is_suspect = _SUSPECT_LOG_ODDS < log_odds <= _LOG_ODDS
-    return KeyCheck(turned & (log_odds > _LOG_ODDS), agreement, count, is_suspect)
+    return KeyCheck(turned & (log_odds > _LOG_ODDS), agreement, count, log_odds)
 
 
 def _presses_one_key(answers: Answers) -> Bools:
@@ -142,11 +157,12 @@ def key_warning(key: KeyCheck) -> ResultWarning | None:
         f"{counted(len(key.disputed), 'calibration question')}: {agreement:.0%} of the answers "
         "there match it."
     )
-    if key.halts:
+    if key.seems_swapped:
+        spending = "spends nothing more" if key.halts else "will pause if more of them agree"
         advice = (
             "Check whether yes and no were swapped in the known answers, or whether the wording "
             "asks the opposite of what you meant. Until then they are not used, and a campaign "
-            "that screens its workers spends nothing more."
+            f"that screens its workers {spending}."
         )
     else:
         advice = (
@@ -157,7 +173,7 @@ def key_warning(key: KeyCheck) -> ResultWarning | None:
         "disputed-calibration",
         message,
         advice,
-        blocking=key.halts,
+        blocking=key.seems_swapped,
         halts=key.halts,
         questions=tuple(questions.tolist()),
     )
