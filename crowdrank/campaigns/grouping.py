@@ -5,28 +5,44 @@ the busier a campaign is, the less each request costs. Nobody waits for a group 
 quiet site every group has one member.
 
 1. Each thread puts its request in its process's queue for that campaign.
-2. The thread at the head of the queue takes the lock, and serves all who have queued by then.
+2. The thread at the head of the queue takes the lock, and serves those who have queued by then.
 3. After the commit it hands out the replies, and wakes the thread that is now at the head.
 4. If anything fails, all of it is rolled back, and each thread serves its own request alone. So
    nobody is refused for another's mistake.
+
+A request that no leader has taken up within `locking.WAIT_SECONDS` raises `Busy`.
 """
 
+import logging
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from django.db import connection
 
-from crowdrank.campaigns.locking import locked
+from crowdrank.campaigns import locking
+from crowdrank.campaigns.errors import Busy, Invalid
 from crowdrank.campaigns.models import Campaign
+
+logger = logging.getLogger(__name__)
 
 Request = TypeVar("Request")
 Reply = TypeVar("Reply")
 Service = Callable[[Campaign, list[Request]], list[Reply]]
 """Takes the locked campaign and requests of one kind, and gives a reply to each, in order."""
+
+
+class _State(Enum):
+    QUEUED = auto()
+    LEADING = auto()
+    IN_GROUP = auto()
+    COMMITTED = auto()
+    ALONE = auto()  # Its own thread is to serve it.
+    TIMED_OUT = auto()
 
 
 @dataclass(eq=False)
@@ -35,10 +51,9 @@ class _Ticket:
     sender: Hashable
     request: Any
     reply: Any = None
-    is_committed: bool = False
-    leads: bool = False
+    state: _State = _State.QUEUED
     called: threading.Event = field(default_factory=threading.Event)
-    """Set when its thread can go on: to lead, to return the reply, or else to try alone."""
+    """Set when its thread can go on, either to lead or because the ticket has left the queue."""
 
 
 class _Queue:
@@ -47,34 +62,45 @@ class _Queue:
     def __init__(self) -> None:
         self.tickets: list[_Ticket] = []
 
-    def add(self, ticket: _Ticket) -> None:
+    def wait(self, ticket: _Ticket) -> None:
+        """Add the ticket, and return when it leads or has left the queue again."""
         with _guard:
             self.tickets.append(ticket)
             self._call_leader()
+        if not ticket.called.wait(locking.WAIT_SECONDS):
+            with _guard:
+                if ticket.state is _State.QUEUED:
+                    self.dismiss([ticket], _State.TIMED_OUT)
+            ticket.called.wait()  # One that is in a group may yet be committed.
 
     def next_group(self) -> list[_Ticket]:
         """Each sender's earliest ticket. A later one has to see what that one has written."""
         earliest: dict[Hashable, _Ticket] = {}
         with _guard:
             for ticket in self.tickets:
-                earliest.setdefault(ticket.sender, ticket)
+                earliest.setdefault(ticket.sender, ticket).state = _State.IN_GROUP
         return list(earliest.values())
 
-    def dismiss(self, leaving: list[_Ticket]) -> None:
+    def dismiss(self, leaving: list[_Ticket], state: _State) -> None:
         with _guard:
-            self.tickets = [ticket for ticket in self.tickets if ticket not in leaving]
+            for ticket in leaving:
+                self.tickets.remove(ticket)
+                ticket.state = state
+                ticket.called.set()
             self._call_leader()
-        for ticket in leaving:
-            ticket.called.set()
+
+    def dismiss_all(self, state: _State) -> None:
+        with _guard:
+            self.dismiss(list(self.tickets), state)
 
     def _call_leader(self) -> None:
-        if self.tickets:
-            self.tickets[0].leads = True
+        if self.tickets and self.tickets[0].state is _State.QUEUED:
+            self.tickets[0].state = _State.LEADING
             self.tickets[0].called.set()
 
 
 _queues: WeakValueDictionary[int, _Queue] = WeakValueDictionary()
-_guard = threading.Lock()
+_guard = threading.RLock()
 
 
 def submit(
@@ -85,12 +111,13 @@ def submit(
     if not connection.in_atomic_block:  # Others must not depend on the caller's transaction.
         with _guard:
             queue = _queues.setdefault(campaign_id, _Queue())
-        queue.add(ticket)
-        ticket.called.wait()
-        if ticket.leads:
+        queue.wait(ticket)
+        if ticket.state is _State.LEADING:
             _lead(campaign_id, queue)
-    if not ticket.is_committed:
-        with locked(campaign_id) as campaign:
+    if ticket.state is _State.TIMED_OUT:
+        raise Busy
+    if ticket.state is not _State.COMMITTED:
+        with locking.locked(campaign_id) as campaign:
             _serve(campaign, [ticket])
     return cast(Reply, ticket.reply)
 
@@ -98,18 +125,20 @@ def submit(
 def _lead(campaign_id: int, queue: _Queue) -> None:
     group: list[_Ticket] = []
     try:
-        with locked(campaign_id) as campaign:
+        with locking.locked(campaign_id) as campaign:
             group = queue.next_group()
             _serve(campaign, group)
     except BaseException as error:
-        # If the lock could not be had, the others must not wait for it one after another.
-        queue.dismiss(group or list(queue.tickets))
+        if group:
+            queue.dismiss(group, _State.ALONE)
+        else:  # The lock could not be had. The others must not wait for it one after another.
+            queue.dismiss_all(_State.TIMED_OUT if isinstance(error, Busy) else _State.ALONE)
         if len(group) <= 1 or not isinstance(error, Exception):
             raise
+        if not isinstance(error, Invalid):
+            logger.warning("A group of requests failed, so each is served alone", exc_info=error)
     else:
-        for ticket in group:
-            ticket.is_committed = True
-        queue.dismiss(group)
+        queue.dismiss(group, _State.COMMITTED)
 
 
 def _serve(campaign: Campaign, group: list[_Ticket]) -> None:

@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 from crowdrank.campaigns import grouping, locking
 from crowdrank.campaigns.errors import Busy, Conflict, Forbidden, Invalid
-from crowdrank.campaigns.visits import joining, serving
+from crowdrank.campaigns.visits import joining, leases, serving
 from crowdrank.campaigns.visits.responses import Answer
 from tests.support.campaigns import Visitor, assert_books_balance, fresh, running
+from tests.support.installation import wait_for
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -127,7 +128,7 @@ def test_a_workers_later_request_sees_their_earlier_one(owner):
     assert_books_balance(campaign)
 
 
-def test_nobody_is_acknowledged_if_the_commit_fails(owner, monkeypatch):
+def test_nobody_is_acknowledged_if_the_commit_fails(owner, monkeypatch, caplog):
     campaign = running(owner, items=50)
     crowd = [Visitor(campaign) for _ in range(3)]
     jobs = [answer_and_ask(visitor, visitor.ask()) for visitor in crowd]
@@ -142,16 +143,41 @@ def test_nobody_is_acknowledged_if_the_commit_fails(owner, monkeypatch):
     monkeypatch.setattr(backend, "commit", commit_only_for_the_test)
     assert [type(reply) for reply in queued_up(campaign, jobs)] == [OperationalError] * 3
     assert fresh(campaign).spent == queue_length(campaign) == 0
+    assert "each is served alone" in caplog.text
 
 
-def test_all_in_the_queue_are_told_when_the_lock_cannot_be_had(owner, monkeypatch):
+def test_all_in_the_queue_give_up_with_the_leader(owner, monkeypatch):
     campaign = running(owner)
-    crowd = [Visitor(campaign) for _ in range(3)]
-    monkeypatch.setattr(locking, "WAIT_SECONDS", 0.1)
-    with locking.locked(campaign.pk), ThreadPoolExecutor(3) as pool:
+    crowd, attempts = [Visitor(campaign) for _ in range(3)], []
+
+    def time_out_once_all_have_queued(campaign_id):
+        attempts.append(campaign_id)
+        wait_for(lambda: queue_length(campaign) == 3, "the queue", 30)
+        raise Busy
+
+    with monkeypatch.context() as patch, ThreadPoolExecutor(3) as pool:
+        patch.setattr(locking, "locked", time_out_once_all_have_queued)
         errors = [future.exception() for future in [pool.submit(one.ask) for one in crowd]]
-    assert [type(error) for error in errors] == [Busy] * 3
+    assert ([type(error) for error in errors], len(attempts)) == ([Busy] * 3, 1)
     assert crowd[0].ask().state == "work"
+
+
+def test_a_stalled_group_keeps_its_members_and_turns_later_requests_away(owner, monkeypatch):
+    campaign = running(owner, items=50)
+    *members, late = (Visitor(campaign) for _ in range(3))
+    grant = leases.grant
+
+    def grant_once_the_late_request_has_given_up(*arguments):
+        with ThreadPoolExecutor(1) as pool:
+            assert isinstance(pool.submit(late.ask).exception(30), Busy)
+        return grant(*arguments)
+
+    monkeypatch.setattr(leases, "grant", grant_once_the_late_request_has_given_up)
+    monkeypatch.setattr(locking, "WAIT_SECONDS", 1)
+    replies = queued_up(campaign, [member.ask for member in members])
+    assert [reply.state for reply in replies] == ["work", "work"]
+    assert not late.worker.assignments.exists()
+    assert_books_balance(campaign)
 
 
 def test_the_last_place_goes_to_one_and_the_other_queues_for_it(owner):

@@ -38,18 +38,22 @@ def test_a_one_key_worker_is_let_go_after_one_batch(key):
     assert (items, checks) == (6, 4)
 
 
-@pytest.mark.parametrize("limit", [1, 3, 7, 10])
-def test_a_visit_ends_only_after_whole_batches_of_calibration(limit):
-    rng, counts = np.random.default_rng(limit), set()
-    for worker in range(30):
-        study, had = Study(400, TopK(3, 10**5), CHECKS), []
-        while len(asked := study.ask(worker, limit)) and len(had) < 32:
-            study.tell(worker, asked, rng.random(len(asked)) < 0.5)
-            had += asked.tolist()
-        if not len(asked):
-            counts.add(sum(question >= 400 for question in had))
-    assert 4 in counts
-    assert counts <= {4, 8, 12}
+def test_workers_who_take_whole_batches_get_four_calibration_questions_in_each_or_none():
+    rng, counts = np.random.default_rng(0), set()
+    for _ in range(30):
+        study = Study(400, TopK(3, 10**5), CHECKS)
+        for _ in range(3):
+            asked = study.ask("w", 10)
+            study.tell("w", asked, rng.random(len(asked)) < 0.5)
+            counts.add((len(asked), int(np.count_nonzero(asked >= 400))))
+    assert {(10, 4), (0, 0)} <= counts <= {(10, 4), (10, 0), (0, 0)}
+
+
+@pytest.mark.parametrize("each", [2, 3, 4, 5, 6])
+def test_a_plain_record_is_judged_whatever_its_length(each):
+    rule = advance(Design(TopK(3, 2000)), Answers.of(40, calibration=CHECKS), None).plan.visit
+    assert rule.rejects(newcomer(each, 0, each), STUDY)
+    assert each == 2 or not rule.calibration_wanted(newcomer(each, each, each), STUDY)
 
 
 def test_a_minimum_visit_is_honoured():

@@ -1,7 +1,7 @@
 """A worker's two requests: to send answers, and to get questions.
 
-Requests that arrive together are served together, as `grouping` describes. The outcome is as if all
-had sent their answers, and then each in turn had asked for questions.
+Requests that arrive together are served together, as `grouping` describes. All their answers are
+stored first, and then each worker in turn gets questions. Workers' tallies are saved at the end.
 """
 
 from collections.abc import Sequence

@@ -37,8 +37,8 @@ _GROWTH = 0.2
 """Where the study may stop early, a round adds at most this share to the answers so far. More makes
 fewer rounds, but overshoots the point at which it could have stopped."""
 _GROWTH_PER_E_FOLD, _LEAST_GROWTH = 0.08, 0.04
-"""As a threshold comes within reach, the share shrinks: it is the first figure for each factor of e
-by which the error has still to fall, and at least the second. The same trade-off holds."""
+"""For a threshold, a round adds a share of `0.08 ln(expected error / error aimed at)`, but at least
+0.04 and at most `_GROWTH`. Smaller figures overshoot less, and make more rounds."""
 _THRESHOLD_POWER = 0.75
 """A threshold weighs an item by this power of its chance of being on the wrong side. A lower one
 spends more on items that are nearly certain, and a higher one makes visits shorter."""

@@ -5,8 +5,8 @@ choices: ask more calibration questions, go on to items, or end the visit. That 
 stopping problem over the worker's record, and it is solved by backward induction under the crowd's
 learned distribution of skill.
 
-Calibration questions are hidden among items. So a visit can end only after a whole batch, and a
-worker who is sent away has by then been paid for the items of those batches too.
+Calibration questions are hidden among items. So the plan is to look again only after a whole batch,
+and a worker who is sent away has by then been paid for the items of those batches too.
 
 A worker has to beat the going rate of information per answer, which is what the best rule gets out
 of a newcomer. The rate and the rule depend on each other, so they are found together, by
@@ -32,10 +32,11 @@ from crowdrank.engine.visits.rule import (
 
 _OPENING = 3
 """Calibration questions for each worker where nobody is sent away. More weigh workers better, and
-are wasted on those who are plainly good or plainly not. Elsewhere the first batch is filled."""
+are wasted on those who are plainly good or plainly not. Where workers may be sent away, the number
+is `CALIBRATION_PER_BATCH`."""
 _OPENING_IF_SUSPECT = 10
-"""The same while the answer key is suspect. Three answers hardly tell a contrary worker from an
-unlucky one. More settle the doubt after fewer workers, and keep poor ones for longer."""
+"""Calibration questions for each worker while the answer key is suspect. A few hardly tell a
+contrary worker from an unlucky one. More settle the doubt sooner, and keep poor workers longer."""
 _MOST_CALIBRATION = 12
 """Calibration questions for one worker. The rule's table grows with the fourth power of this."""
 _LOOKS = np.array([32, 160])
@@ -163,9 +164,9 @@ def _solve(
     is a pair: the information gained, and the answers paid for. With a `good_enough` quality of 0,
     nobody is sent away.
     """
-    must_go_on, items_done = records.answered < opening, np.zeros_like(worth)
+    in_mid_batch, items_done = np.zeros(worth.shape, bool), np.zeros_like(worth)
     if good_enough:
-        must_go_on |= (records.answered - opening) % CALIBRATION_PER_BATCH > 0
+        in_mid_batch = ((records.answered - opening) % CALIBRATION_PER_BATCH > 0) & ~records.is_full
         items_done = records.answered * (NEWCOMER_HOLDS / CALIBRATION_PER_BATCH - 1)
     leaving, staying = (
         np.array([n * worth, n]) for n in (items_done, np.maximum(items, items_done))
@@ -179,8 +180,9 @@ def _solve(
             going_on = records.one_answer_later(outcome)
             going_on[1] += 1
             gain = going_on[0] - stopping[0] - going_rate * (going_on[1] - stopping[1])
-            calibrate = ((gain > _LEAST_GAIN) | must_go_on) & ~records.is_full
-            outcome = np.where(calibrate, going_on, stopping)
+            calibrate = ((gain > _LEAST_GAIN) | (records.answered < opening)) & ~records.is_full
+            # A worker who does ask in mid-batch still gets the action that is best for them.
+            outcome = np.where(calibrate | in_mid_batch, going_on, stopping)
         gained, cost = outcome[:, 0, 0, 0, 0]  # A newcomer's record.
         previous, going_rate = going_rate, float(gained / (cost + _RECRUITING))
         if going_rate <= previous * _CONVERGED:

@@ -17,8 +17,8 @@ NEWCOMER_HOLDS = 10
 """Questions that anyone may hold at once. More saves requests, but an uninformative worker answers
 that many before the first look at their record."""
 CALIBRATION_PER_BATCH = 4
-"""The most of those that are calibration questions. Other batches keep to the same share. More
-screen sooner, but make it a safe guess that an early question is one."""
+"""The most calibration questions in a batch of `NEWCOMER_HOLDS`. Other batches keep to the same
+share. More screen sooner, but make it a safe guess that an early question is one."""
 _FOLLOW_UP = 2
 """Calibration questions put at a time to a worker who will stay in any case, but whose record is
 unclear. More settle it in fewer batches, but some of them would not have been needed."""

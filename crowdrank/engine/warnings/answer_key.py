@@ -158,7 +158,7 @@ def key_warning(key: KeyCheck) -> ResultWarning | None:
         "there match it."
     )
     if key.seems_swapped:
-        spending = "spends nothing more" if key.halts else "will pause if more of them agree"
+        spending = "spends nothing more" if key.halts else "will pause if more workers disagree"
         advice = (
             "Check whether yes and no were swapped in the known answers, or whether the wording "
             "asks the opposite of what you meant. Until then they are not used, and a campaign "
