@@ -6,6 +6,7 @@ from typing import Any, cast
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import ListSerializer
 from rest_framework.views import APIView
 
 from crowdrank.api import addresses
@@ -18,9 +19,11 @@ from crowdrank.campaigns.tokens import Bearer, Onlooker
 from crowdrank.campaigns.visits import joining, next_work, serving
 from crowdrank.site import clients
 
-# Building a serializer takes three times as long as using it.
+# Building a serializer takes longer than using it.
 _JOIN, _NEXT = shapes.JoinSerializer(), shapes.NextSerializer()
-_ANSWERS = shapes.AnswerSerializer(many=True, max_length=shapes.MAX_ANSWERS_PER_REQUEST)
+_ANSWERS: ListSerializer[Any] = ListSerializer(
+    child=shapes.AnswerSerializer(), max_length=shapes.MAX_ANSWERS_PER_REQUEST
+)
 
 
 class Join(APIView):

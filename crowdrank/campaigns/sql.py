@@ -70,7 +70,7 @@ def run_for_each(statement: str, rows: Sequence[Sequence[Any]]) -> None:
 
 
 def first(model: type[M], condition: str, parameters: Sequence[Any]) -> M | None:
-    """A row that meets the SQL condition. On a wide table, `filter()` is much slower."""
+    """A row that meets the SQL condition. On a wide table, `filter()` is slower."""
     query = f"SELECT * FROM {model._meta.db_table} WHERE {condition}"
     return next(iter(model._default_manager.raw(query, parameters)), None)
 

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from crowdrank.engine.selection.wording import counted
 from crowdrank.judges.asking import ask_all
 from crowdrank.judges.client import JudgeStopped
 from crowdrank.judges.journal import Journal, fingerprint
 from crowdrank.judges.options import Endpoint, ModelOptions
 from crowdrank.judges.prompts import Content
 from crowdrank.judges.replies import NoAnswer, Reply
-from crowdrank.tables.summary import counted
 
 _REASONS_SHOWN = 5
 

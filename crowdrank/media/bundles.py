@@ -10,12 +10,13 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from crowdrank.engine.errors import InputError
+from crowdrank.engine.selection.wording import counted
 from crowdrank.media.cleaning import LARGEST_FILE, clean
 from crowdrank.media.files import MediaFile
 from crowdrank.tables import Item, ItemTable, ReadOptions, limits, read_items
 from crowdrank.tables.formats.unpacking import open_member, undamaged
 from crowdrank.tables.items import short_key
-from crowdrank.tables.summary import counted, listed
+from crowdrank.tables.summary import listed
 
 MOST_FILES = 1000
 """In one upload. Each is decoded and written again while the owner waits."""

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 from crowdrank.engine.errors import InputError
 from crowdrank.engine.model.answers import SKIP
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables import limits
 from crowdrank.tables.formats.unpacking import Source
 from crowdrank.tables.known import known_value
@@ -20,7 +21,7 @@ from crowdrank.tables.reading import names
 from crowdrank.tables.reading.cells import identity, storable, tidy
 from crowdrank.tables.reading.headers import Header, Row
 from crowdrank.tables.reading.values import Scale, spelling
-from crowdrank.tables.summary import Notes, counted, listed, quoted
+from crowdrank.tables.summary import Notes, listed, quoted
 
 KINDS = ("text", "image", "audio", "link")
 _STORED_UPLOAD = re.compile(r"/w/media/[0-9a-f]{32}\.\w+")

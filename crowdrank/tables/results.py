@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from crowdrank.tables.summary import Summary, counted, listed, quoted
+from crowdrank.engine.selection.wording import counted
+from crowdrank.tables.summary import Summary, listed, quoted
 
 _ANCHORS = {
     "crowd": "A rate is the share of this crowd that would say yes.",

@@ -14,11 +14,12 @@ from crowdrank.campaigns.models import Campaign, Judge, Judgment
 from crowdrank.campaigns.models.judge import MAX_JUDGE_NAME
 from crowdrank.campaigns.text import check_text
 from crowdrank.engine.arrays import Floats
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables import limits
 from crowdrank.tables.items import short_key
 from crowdrank.tables.judgments import JudgmentTable
 from crowdrank.tables.reading.cells import identity
-from crowdrank.tables.summary import counted, listed, quoted
+from crowdrank.tables.summary import listed, quoted
 
 MOST_AT_ONCE = 300_000
 """Judgments in one upload. Workers wait while they are stored, which takes a second or two."""

@@ -123,7 +123,11 @@ def set_higher_budget(campaign: Campaign, budget: int) -> bool:
     assert_locked(campaign)
     if budget == campaign.budget:
         return False
-    _check_raised("budget", budget, campaign.budget or campaign.spent + campaign.leased)
+    check_count("budget", budget, 1)
+    if budget > MAX_COUNT:
+        raise Invalid(f"must be at most {MAX_COUNT:,}", "budget")
+    if budget < (least := campaign.budget or campaign.spent + campaign.leased):
+        raise Invalid(f"can only be raised, so it must be at least {least:,}", "budget")
     campaign.budget = budget
     mark_changed(campaign)
     return True
@@ -157,14 +161,6 @@ def _names_that_fit(campaign: Campaign, size: int) -> str:
     missing = attendance(campaign).missing
     given_up = missing[size - campaign.places_taken :]
     return "\n".join(name for name in campaign.expected_names if name not in given_up)
-
-
-def _check_raised(name: str, value: int, least: int) -> None:
-    check_count(name, value, 1)
-    if value > MAX_COUNT:
-        raise Invalid(f"must be at most {MAX_COUNT:,}", name)
-    if value < least:
-        raise Invalid(f"can only be raised, so it must be at least {least:,}", name)
 
 
 def _run_again_with_more(campaign: Campaign, what: str) -> None:

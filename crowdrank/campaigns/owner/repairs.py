@@ -18,7 +18,8 @@ from crowdrank.campaigns.owner import corrections, lifecycle
 from crowdrank.campaigns.owner.corrections import QuestionEdit
 from crowdrank.campaigns.rounds import ending
 from crowdrank.campaigns.visits import leases
-from crowdrank.tables.summary import counted, listed
+from crowdrank.engine.selection.wording import counted
+from crowdrank.tables.summary import listed
 
 Action, Status = Change.Action, Campaign.Status
 

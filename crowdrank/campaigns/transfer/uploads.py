@@ -12,10 +12,11 @@ from crowdrank.campaigns.text import check_text
 from crowdrank.campaigns.transfer.appending import ImportedResponse
 from crowdrank.campaigns.transfer.imports import Accepted, import_rows
 from crowdrank.engine.model.answers import SKIP
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables import AnswerTable, Item, ItemTable
 from crowdrank.tables.items import described, short_key
 from crowdrank.tables.reading.cells import identity
-from crowdrank.tables.summary import counted, listed, quoted
+from crowdrank.tables.summary import listed, quoted
 
 
 @dataclass(frozen=True)

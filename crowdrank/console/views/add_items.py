@@ -10,10 +10,10 @@ from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.transfer.bundles import import_bundle
 from crowdrank.console.forms.items import ItemsForm
 from crowdrank.console.views.uploads import previewed_upload, sent
+from crowdrank.engine.selection.wording import counted
 from crowdrank.media.bundles import Bundle
 from crowdrank.media.pictures import thumbnail
 from crowdrank.tables import Item
-from crowdrank.tables.summary import counted
 
 ROWS_PREVIEWED = 8
 

@@ -16,7 +16,7 @@ from crowdrank.campaigns.rounds import rankings
 from crowdrank.campaigns.visits.media_failures import failing_questions
 from crowdrank.console import pages, queries, refusals
 from crowdrank.console.views.controls import changed
-from crowdrank.tables.summary import counted
+from crowdrank.engine.selection.wording import counted
 
 ROWS_A_PAGE = 50
 

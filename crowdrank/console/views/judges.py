@@ -15,7 +15,7 @@ from crowdrank.campaigns.judges.uploads import import_judgments
 from crowdrank.campaigns.models import Campaign, Judge, Question
 from crowdrank.console import pages, queries, refusals
 from crowdrank.console.forms.judges import JudgeForm, JudgmentsForm
-from crowdrank.tables.summary import counted
+from crowdrank.engine.selection.wording import counted
 
 PROBLEMS_SHOWN = 3
 

@@ -8,7 +8,7 @@ from crowdrank.campaigns import suggestions
 from crowdrank.campaigns.errors import Invalid
 from crowdrank.campaigns.models import Campaign, Suggestion
 from crowdrank.console import pages, queries, refusals
-from crowdrank.tables.summary import counted
+from crowdrank.engine.selection.wording import counted
 
 ROWS_A_PAGE = 50
 

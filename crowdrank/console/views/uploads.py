@@ -17,7 +17,7 @@ from crowdrank.campaigns.models import Campaign
 from crowdrank.console import pages, refusals
 from crowdrank.console.forms.answers import AnswersForm
 from crowdrank.console.forms.uploads import ArchiveForm
-from crowdrank.tables.summary import counted
+from crowdrank.engine.selection.wording import counted
 
 Import = Callable[[Campaign, Any, bool], dict[str, Any]]
 """Takes the campaign, a valid form, and whether to preview. Gives `what`, `notes` and `rows`."""

@@ -12,7 +12,7 @@ from crowdrank.campaigns.models import Campaign
 from crowdrank.campaigns.owner import moderation, payments, repairs
 from crowdrank.console import pages, queries, refusals
 from crowdrank.console.views.controls import changed
-from crowdrank.tables.summary import counted
+from crowdrank.engine.selection.wording import counted
 
 ROWS_A_PAGE = 50
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
 from crowdrank.engine.errors import InputError
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables import limits
 from crowdrank.tables.reading.ambiguity import MOST_READINGS, AmbiguousFile, Reading
 from crowdrank.tables.reading.cells import as_text
-from crowdrank.tables.summary import counted, listed
+from crowdrank.tables.summary import listed
 
 DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
 

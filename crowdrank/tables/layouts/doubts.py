@@ -5,12 +5,13 @@
 
 from collections.abc import Sequence
 
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables.reading import ambiguity, answer_columns, names
 from crowdrank.tables.reading.ambiguity import MOST_READINGS, AmbiguousFile, Reading
 from crowdrank.tables.reading.columns import count_distinct
 from crowdrank.tables.reading.ids import FEW_REPEATS, MANY_REPEATS, ROWS_FOR_A_PATTERN, Evidence
 from crowdrank.tables.reading.table import Table
-from crowdrank.tables.summary import counted, listed, quoted
+from crowdrank.tables.summary import listed, quoted
 
 FILE, ONE_WORKER = "(file name)", "(one person)"
 """The names of the columns that stand in for a missing column of ids."""

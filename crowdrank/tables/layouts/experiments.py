@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables.layouts import long
 from crowdrank.tables.layouts.roles import Hints
 from crowdrank.tables.options import ReadOptions
@@ -15,7 +16,7 @@ from crowdrank.tables.reading.entries import Entries
 from crowdrank.tables.reading.headers import Header
 from crowdrank.tables.reading.table import Table
 from crowdrank.tables.reading.values import is_yes_or_no_word, spelling
-from crowdrank.tables.summary import counted, listed
+from crowdrank.tables.summary import listed
 
 _JSPSYCH_OWN = ("trial_type", "trial_index", "time_elapsed", "internal_node_id", "success")
 _GORILLA_KINDS = ("Zone Type", "Response Type")

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables.layouts import doubts, long, roles, slots
 from crowdrank.tables.options import ReadOptions
 from crowdrank.tables.reading import answer_columns, buttons, names, nested
@@ -18,7 +19,7 @@ from crowdrank.tables.reading.entries import Entries
 from crowdrank.tables.reading.headers import Header
 from crowdrank.tables.reading.ids import ROWS_FOR_A_PATTERN, Evidence
 from crowdrank.tables.reading.table import Table
-from crowdrank.tables.summary import counted, listed
+from crowdrank.tables.summary import listed
 
 _WRAPPING = re.compile(r"^(input|output|answer)[.:_](taskanswers\.)?|\.on$", re.IGNORECASE)
 _BATCH = re.compile(r"batch(id|number|num|no|nr|index)?")

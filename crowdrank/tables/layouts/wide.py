@@ -7,6 +7,7 @@ import numpy as np
 
 from crowdrank.engine.arrays import Ints
 from crowdrank.engine.errors import InputError
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables.layouts import blocks, long, second_header
 from crowdrank.tables.options import ReadOptions
 from crowdrank.tables.reading import ambiguity, answer_columns, ids, names, nested
@@ -17,7 +18,7 @@ from crowdrank.tables.reading.columns import Column
 from crowdrank.tables.reading.entries import Entries, check_ids, check_size
 from crowdrank.tables.reading.table import Table
 from crowdrank.tables.reading.values import is_yes_or_no_word, plain_meaning, spelling
-from crowdrank.tables.summary import counted, listed, quoted
+from crowdrank.tables.summary import listed, quoted
 
 _NARROW = 3
 """A table with no more columns of answers than this could as well be a long one with some flags."""

@@ -9,6 +9,7 @@ import numpy as np
 from crowdrank.engine.arrays import Ints
 from crowdrank.engine.errors import InputError
 from crowdrank.engine.model.answers import SKIP, Answers
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables.known import Known, known_value, on_own_scale, read_known
 from crowdrank.tables.options import ReadOptions
 from crowdrank.tables.reading import scores
@@ -17,7 +18,7 @@ from crowdrank.tables.reading.columns import Column, combinations
 from crowdrank.tables.reading.entries import Entries
 from crowdrank.tables.reading.files import Reader, Sources
 from crowdrank.tables.reading.values import MISSING, TICK_SHEET_ADVICE, Scale
-from crowdrank.tables.summary import Notes, Summary, counted, listed, quoted
+from crowdrank.tables.summary import Notes, Summary, listed, quoted
 
 _NEEDLESS_DECIMALS = re.compile(r"(?<=\d)\.0+$")
 

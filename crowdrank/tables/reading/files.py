@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from crowdrank.engine.errors import InputError
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables import limits
 from crowdrank.tables.formats import unpacking
 from crowdrank.tables.formats.unpacking import Source
@@ -18,7 +19,7 @@ from crowdrank.tables.reading.entries import Entries, merged
 from crowdrank.tables.reading.headers import Header, find_headers
 from crowdrank.tables.reading.opening import Document, Grid, grids, open_bytes
 from crowdrank.tables.reading.table import Table, numbered_apart
-from crowdrank.tables.summary import Notes, counted, listed, quoted
+from crowdrank.tables.summary import Notes, listed, quoted
 
 Sources = Source | Sequence[Source]
 """A file or several. Each may be a zip or a folder of further files."""

@@ -12,10 +12,10 @@ import numpy as np
 
 from crowdrank.engine.arrays import Bools, Ints
 from crowdrank.engine.errors import InputError
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables.reading import names
 from crowdrank.tables.reading.columns import Column, count_distinct
 from crowdrank.tables.reading.table import Table
-from crowdrank.tables.summary import counted
 
 FEW_REPEATS = 0.1
 """Up to this share of repeats is taken for people who changed their minds."""

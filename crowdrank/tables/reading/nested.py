@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables import limits
 from crowdrank.tables.formats.records import DECODER
 from crowdrank.tables.options import ReadOptions
@@ -22,7 +23,6 @@ from crowdrank.tables.reading.entries import check_size
 from crowdrank.tables.reading.headers import Header
 from crowdrank.tables.reading.table import Table
 from crowdrank.tables.reading.values import Scale, spelling
-from crowdrank.tables.summary import counted
 
 _MOST_PATHS = 2_000
 """A column with more paths than this has ids as its keys, not questions, and stays as it is."""

@@ -9,12 +9,13 @@ from crowdrank.engine.arrays import Bools, Floats, Ints
 from crowdrank.engine.errors import InputError
 from crowdrank.engine.model.answers import SKIP
 from crowdrank.engine.model.judgments import MOST_JUDGES
+from crowdrank.engine.selection.wording import counted
 from crowdrank.tables import limits
 from crowdrank.tables.options import ReadOptions
 from crowdrank.tables.reading.cells import identity
 from crowdrank.tables.reading.entries import Entries
 from crowdrank.tables.reading.values import Scale, spelling
-from crowdrank.tables.summary import counted, listed, quoted
+from crowdrank.tables.summary import listed, quoted
 
 
 def entries_of(entries: Entries, judges: Sequence[str]) -> Bools:
