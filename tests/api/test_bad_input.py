@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from crowdrank.campaigns.errors import Busy
-from crowdrank.campaigns.visits import next_work
+from crowdrank.campaigns.visits import serving
 from tests.support.api import API, error_of, joined
 from tests.support.campaigns import draft, running
 
@@ -99,7 +99,7 @@ def test_every_kind_of_error_has_the_one_shape(api, owner, monkeypatch):
         def fail(*args, error=error, **kwargs):
             raise error
 
-        monkeypatch.setattr(next_work, "next_work", fail)
+        monkeypatch.setattr(serving, "ask", fail)
         reply = worker.post(f"{API}/work/next/")
         assert "secret" not in error_of(reply, status)["message"]
         assert ("Retry-After" in reply) == (status == 503)
