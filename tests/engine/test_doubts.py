@@ -27,10 +27,14 @@ def test_a_swapped_key_halts_the_study_within_25_workers():
     assert not result.settled
 
 
-@pytest.mark.parametrize(("contrary", "stop"), [(6, ""), (25, "disputed")])
-def test_a_few_contrary_workers_raise_a_warning_and_only_many_stop_the_study(contrary, stop):
+@pytest.mark.parametrize(
+    ("contrary", "budget", "stop"), [(6, 10**5, ""), (25, 10**5, "disputed"), (6, 400, "disputed")]
+)
+def test_a_few_contrary_workers_stop_a_study_only_if_much_of_its_budget_is_gone(
+    contrary, budget, stop
+):
     answers = sample(RATES, np.full(contrary, 0.95), np.full(contrary, 0.05), 10, KNOWN)
-    step = advance(Design(TopK(3, 10**5)), answers, None)
+    step = advance(Design(TopK(3, budget)), answers, None)
     [warning] = step.result.warnings
     assert (warning.code, warning.blocking) == ("disputed-calibration", True)
     assert (step.plan.stop, warning.halts) == (stop, bool(stop))

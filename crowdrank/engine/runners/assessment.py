@@ -61,7 +61,8 @@ def assess(
     provenance: Provenance | None = None,
 ) -> Assessment:
     """Estimate from the answers, at the stage of `plan`. `step.advance` describes the arguments."""
-    policy, key = policy_of(design), check_key(answers)
+    spent = answers.spent if spent is None else spent
+    policy, key = policy_of(design), check_key(answers, spent / (design.goal.budget or math.inf))
     trusted = key.trusted(answers)
     stage = plan.stage.extended_to(answers.items) if plan else Stage.first(answers.items)
     found = estimate(
@@ -76,7 +77,6 @@ def assess(
         found = team_shares(found, answers, design.crowd.size)
     if answers.retired.any():
         design, found = without_retired(design, found, answers.retired)
-    spent = answers.spent if spent is None else spent
     calibration, items = _shape_of_visit(design, answers)
     state = PolicyState(
         design=design,

@@ -169,10 +169,7 @@ class Verdict:
             return f"{opening}."
         if effort.answers > _OUT_OF_REACH * self.count.sum():
             scarce = "participants" if isinstance(crowd, Panel) else "answers"
-            return (
-                f"{opening}: it would take many times as many {scarce}, "
-                "since the closest items probably differ little."
-            )
+            return f"{opening}: it would take many times as many {scarce}."
         if isinstance(crowd, Panel):
             needed = counted(effort.people, "more participant")
         else:

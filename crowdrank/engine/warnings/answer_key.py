@@ -16,8 +16,8 @@ keys are compared by how well each explains the calibration answers.
    opposite, and from the majority's. If it is far more probable than the owner's, the questions on
    which they differ are disputed. If it is only somewhat more probable, the owner's key is suspect,
    and workers get more calibration questions until that is cleared up.
-5. Spending stops only on stronger evidence than a dispute needs. A dispute that arose by chance
-   clears itself as answers come in, whereas a study that has stopped gets no more.
+5. Early in a budget, spending stops only on stronger evidence than a dispute needs. A dispute that
+   arose by chance clears itself as answers come in, whereas a study that has stopped gets no more.
 """
 
 import itertools
@@ -40,6 +40,10 @@ value notices a wrong key after fewer workers, and doubts more keys that are rig
 _HALTING_LOG_ODDS = 7.0
 """The same for spending to stop. With a lower value, a run of contrary workers halts a study whose
 key is right. With a higher one, a swapped key is left for more rounds."""
+
+_PATIENT_SHARE = 0.2
+"""Once this share of the budget is spent, a dispute is enough to stop. With more, a swapped key can
+use up a small budget. With less, a false alarm has no time to clear."""
 
 _SUSPECT_LOG_ODDS = 0.4
 """The same for a key to be suspect. A lower value gathers evidence sooner, and spends more answers
@@ -97,16 +101,17 @@ class KeyCheck:
     count: Ints
     log_odds: float
     """Of the most probable key, against the owner's."""
+    halting_log_odds: float
 
     @property
     def is_suspect(self) -> bool:
         """Another key explains the answers better, and more evidence is wanted."""
-        enough = _HALTING_LOG_ODDS if self.seems_swapped else _LOG_ODDS
+        enough = self.halting_log_odds if self.seems_swapped else _LOG_ODDS
         return _SUSPECT_LOG_ODDS < self.log_odds <= enough
 
     @property
     def halts(self) -> bool:
-        return self.seems_swapped and self.log_odds > _HALTING_LOG_ODDS
+        return self.seems_swapped and self.log_odds > self.halting_log_odds
 
     @property
     def seems_swapped(self) -> bool:
@@ -121,8 +126,11 @@ class KeyCheck:
         return replace(answers, answer=np.where(set_aside, np.int8(SKIP), answers.answer))
 
 
-def check_key(answers: Answers) -> KeyCheck:
-    """Hold the known answers against what workers said. It needs no estimate."""
+def check_key(answers: Answers, share_spent: float = 0.0) -> KeyCheck:
+    """Hold the known answers against what workers said. It needs no estimate.
+
+    `share_spent` is the share of the budget that is gone, if there is a budget.
+    """
     known, rows = answers.calibration, answers.on_calibration
     question, said = answers.question[rows] - answers.items, answers.answer[rows]
     count = np.bincount(question, minlength=len(known))
@@ -134,7 +142,8 @@ def check_key(answers: Answers) -> KeyCheck:
     if len(workers) >= _FEWEST_WORKERS:
         search = _KeySearch(known, question[heeded], worker, said[heeded])
         turned, log_odds = search.best(agreement < 0.5)
-    return KeyCheck(turned & (log_odds > _LOG_ODDS), agreement, count, log_odds)
+    halting = _HALTING_LOG_ODDS if share_spent < _PATIENT_SHARE else _LOG_ODDS
+    return KeyCheck(turned & (log_odds > _LOG_ODDS), agreement, count, log_odds, halting)
 
 
 def _presses_one_key(answers: Answers) -> Bools:
