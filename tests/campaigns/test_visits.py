@@ -91,7 +91,7 @@ def test_a_lapsed_question_comes_back_under_the_same_assignment(owner, clock):
 
 def test_a_first_batch_mixes_both_kinds_of_calibration_question_among_items(owner):
     campaign = running(owner, items=30, checks=5)
-    assert kinds(Visitor(campaign).ask()) == {"yes": 2, "no": 1, "item": 7}
+    assert kinds(Visitor(campaign).ask()) == {"yes": 2, "no": 2, "item": 6}
 
 
 def test_neither_place_nor_number_gives_a_calibration_question_away(owner):

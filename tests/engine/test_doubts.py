@@ -28,7 +28,7 @@ def test_a_swapped_key_halts_the_study_within_25_workers():
 
 
 @pytest.mark.parametrize(
-    ("contrary", "budget", "stop"), [(6, 10**5, ""), (25, 10**5, "disputed"), (6, 400, "disputed")]
+    ("contrary", "budget", "stop"), [(6, 10**5, ""), (25, 10**5, "disputed"), (6, 200, "disputed")]
 )
 def test_a_few_contrary_workers_stop_a_study_only_if_much_of_its_budget_is_gone(
     contrary, budget, stop

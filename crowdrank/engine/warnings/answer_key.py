@@ -41,9 +41,10 @@ _HALTING_LOG_ODDS = 7.0
 """The same for spending to stop. With a lower value, a run of contrary workers halts a study whose
 key is right. With a higher one, a swapped key is left for more rounds."""
 
-_PATIENT_SHARE = 0.2
-"""Once this share of the budget is spent, a dispute is enough to stop. With more, a swapped key can
-use up a small budget. With less, a false alarm has no time to clear."""
+_PATIENT_SHARE = 0.5
+"""The log odds at which spending stops fall evenly to those of a dispute, while this share of the
+budget is spent. With more, a swapped key can use up a small budget. With less, a false alarm has no
+time to clear."""
 
 _SUSPECT_LOG_ODDS = 0.4
 """The same for a key to be suspect. A lower value gathers evidence sooner, and spends more answers
@@ -142,7 +143,7 @@ def check_key(answers: Answers, share_spent: float = 0.0) -> KeyCheck:
     if len(workers) >= _FEWEST_WORKERS:
         search = _KeySearch(known, question[heeded], worker, said[heeded])
         turned, log_odds = search.best(agreement < 0.5)
-    halting = _HALTING_LOG_ODDS if share_spent < _PATIENT_SHARE else _LOG_ODDS
+    halting = float(np.interp(share_spent, [0, _PATIENT_SHARE], [_HALTING_LOG_ODDS, _LOG_ODDS]))
     return KeyCheck(turned & (log_odds > _LOG_ODDS), agreement, count, log_odds, halting)
 
 
