@@ -133,10 +133,12 @@ def _paced_trial(site: Site, seed: int) -> dict[str, float]:
     site.settle()
     mean_stay = tally.seconds_present / _WORKERS
     median, slow = 1000 * np.percentile(tally.request_seconds, [50, 95])
+    all_seconds = tally.request_seconds + tally.closing_seconds
     without_question = tally.seconds_present - tally.seconds_with_question
     return {
-        "95% of requests within, ms": slow,
-        "half of requests within, ms": median,
+        "95% of requests within, ms": 1000 * float(np.percentile(all_seconds, 95)),
+        "before the pages close: 95% within, ms": slow,
+        "before the pages close: half within, ms": median,
         "all pages closed at once: answers stored within, ms": 1000 * max(tally.closing_seconds),
         "time in wait, %": 100 * tally.seconds_in_wait / tally.seconds_present,
         "time with no question, for any reason, %": 100 * without_question / tally.seconds_present,
