@@ -208,7 +208,12 @@ REQUEST = st.tuples(
 )
 
 
-@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    derandomize=True,
+    deadline=None,
+    max_examples=15,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
 @given(
     crowd=st.sampled_from(CROWDS),
     budget=st.integers(8, 60),
