@@ -33,15 +33,17 @@ def ids_field(help_text: str, **options: Any) -> serializers.ListField:
 
 def read(serializer: type[serializers.BaseSerializer], request: Request, **options: Any) -> Any:
     """The body of the request, validated."""
-    bound = serializer(data=request.data, context={"request": request}, **options)
-    if request.data is None:
-        raise serializers.ValidationError("the body must not be null")
+    bound = serializer(data=_body(request), context={"request": request}, **options)
     bound.is_valid(raise_exception=True)
     return bound.validated_data
 
 
 def read_with(serializer: serializers.BaseSerializer, request: Request) -> Any:
     """`read`, by a serializer that needs no context, and so can be built once for all requests."""
+    return serializer.run_validation(_body(request))
+
+
+def _body(request: Request) -> Any:
     if request.data is None:
         raise serializers.ValidationError("the body must not be null")
-    return serializer.run_validation(request.data)
+    return request.data
